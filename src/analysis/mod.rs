@@ -1,0 +1,1 @@
+//! The mode, reduction and termination analyses.

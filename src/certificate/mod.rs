@@ -1,0 +1,1 @@
+//! Writes programs, proofs and derivations as the records of `certs/FORMAT.md`.

@@ -1,0 +1,34 @@
+//! Type reconstruction: from each language's surface syntax to the core logic.
+
+use crate::logic::{Claim, Constant, Goal, Program, Query, Solution};
+use crate::source::{Diagnostic, FileId, Sources};
+
+/// What a front end hands its directives to, in source order.
+pub trait Host {
+    fn sources(&mut self) -> &mut Sources;
+
+    /// After an error, loading may go on to find more, but no later query is run and no claim is checked.
+    fn report(&mut self, diagnostic: Diagnostic);
+
+    /// Runs a query against the declarations so far. Only a `%solve` that holds returns its solution.
+    fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution>;
+
+    /// Notes a claim. It is checked against the program as finally loaded.
+    fn claim(&mut self, claim: Claim);
+
+    /// Notes that a family may get clauses after claims that rest on it.
+    fn thaw(&mut self, family: Constant);
+
+    /// Ends the program and leaves an empty one in its place.
+    fn clear(&mut self, program: &mut Program);
+}
+
+/// A language's elaborator, with the names that it has in scope.
+pub trait Frontend {
+    /// Adds a file, and the files that it includes, to the program.
+    fn load(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host);
+
+    /// Reads the whole of `file` as one goal, with or without a final dot. Errors go to the host.
+    /// It may declare families and constructors that the goal is the first to mention.
+    fn goal(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) -> Option<Goal>;
+}

@@ -1,0 +1,35 @@
+//! What bounds a piece of work: time, interruption and the native stack.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// When to give up. Copies share one interrupt flag.
+#[derive(Clone, Debug, Default)]
+pub struct Deadline {
+    end: Option<Instant>,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl Deadline {
+    /// A deadline `timeout` from now, or none.
+    pub fn after(timeout: Option<Duration>) -> Self {
+        Deadline { end: timeout.and_then(|timeout| Instant::now().checked_add(timeout)), ..Deadline::default() }
+    }
+
+    /// Makes this deadline and its copies pass now.
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Ordering::Relaxed);
+    }
+
+    /// Reads the clock, so hot loops should ask only now and then.
+    pub fn passed(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed) || self.end.is_some_and(|end| Instant::now() >= end)
+    }
+}
+
+/// Wraps one level of a recursion over a term, so that deep terms grow the stack instead of overflowing it.
+#[inline]
+pub fn deep<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 16 << 20, step)
+}

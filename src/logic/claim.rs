@@ -1,0 +1,65 @@
+//! What a directive claims about a program.
+
+use super::Constant;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// `+`
+    Input,
+    /// `-`
+    Output,
+    /// `*`
+    Unknown,
+}
+
+/// An order on the arguments of a family. Positions count from 0 and include implicit arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    Argument(usize),
+    /// `{O₁ … Oₙ}`
+    Lexicographic(Vec<Order>),
+    /// `[O₁ … Oₙ]`
+    Simultaneous(Vec<Order>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Less,
+    LessOrEqual,
+    Equal,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Statement {
+    /// One mode for each argument, implicit ones too.
+    Mode {
+        family: Constant,
+        modes: Vec<Mode>,
+    },
+    /// `left relation right` for each family of a mutually recursive group, usually one.
+    Reduces {
+        relation: Relation,
+        group: Vec<(Constant, Order, Order)>,
+    },
+    /// A mutually recursive group in the order written. The orders have one shape.
+    Terminates {
+        group: Vec<(Constant, Order)>,
+    },
+    Saturates,
+    Coverage,
+    Worlds,
+    Unique,
+}
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub statement: Statement,
+    /// The directive as a report shows it.
+    pub subject: String,
+    pub span: Span,
+    /// `%trustme`: assume the claim if it cannot be established.
+    pub trusted: bool,
+    /// How many declarations came before the directive.
+    pub position: usize,
+}

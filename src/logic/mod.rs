@@ -1,0 +1,17 @@
+//! The one logic into which all three languages elaborate: CLF's formulas over LF terms.
+
+mod claim;
+mod clause;
+mod program;
+mod proof;
+mod query;
+mod substitution;
+mod symbol;
+mod term;
+
+pub use claim::{Claim, Mode, Order, Relation, Statement};
+pub use program::{Class, Constant, Declaration, Fixity, Language, Modality, Operator, Outline, Program};
+pub use proof::{Argument, Proof, ProofId, Source, Step};
+pub use query::{Expectation, Goal, Query, Solution};
+pub use symbol::{Symbol, Symbols};
+pub use term::{Comparison, Head, Node, Spine, Term, Terms};

@@ -1,0 +1,36 @@
+//! Interned names and string literals.
+
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(pub u32);
+
+#[derive(Clone, Default)]
+pub struct Symbols {
+    texts: Vec<Arc<str>>,
+    numbers: FxHashMap<Arc<str>, Symbol>,
+}
+
+impl Symbols {
+    pub fn intern(&mut self, text: &str) -> Symbol {
+        self.find(text).unwrap_or_else(|| {
+            let (symbol, text) = (Symbol(self.texts.len() as u32), Arc::<str>::from(text));
+            self.texts.push(text.clone());
+            self.numbers.insert(text, symbol);
+            symbol
+        })
+    }
+
+    pub fn find(&self, text: &str) -> Option<Symbol> {
+        self.numbers.get(text).copied()
+    }
+}
+
+impl std::ops::Index<Symbol> for Symbols {
+    type Output = str;
+
+    fn index(&self, symbol: Symbol) -> &str {
+        &self.texts[symbol.0 as usize]
+    }
+}

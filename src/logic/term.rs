@@ -1,0 +1,252 @@
+//! Terms, formulas and kinds, hash-consed in one arena.
+//!
+//! Terms are β-normal spines and η-short, so two terms without definitions are equal exactly when their
+//! numbers are. Binders are nameless: [`Head::Bound`] is a de Bruijn index.
+
+use super::{Constant, Symbol};
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+/// A term, formula or kind in [`Terms`]. Its parts have smaller numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Term(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    Const(Constant),
+    Bound(u32),
+    /// A free variable. Whoever makes one keeps its type.
+    Param(u32),
+}
+
+/// The arguments of a root; read them with [`Terms::arguments`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Spine {
+    start: u32,
+    length: u32,
+}
+
+impl Spine {
+    pub fn len(self) -> usize {
+        self.length as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.length == 0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    Unequal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The kind `type`.
+    Type,
+    /// `H·Z`: a term, or an atom if `H` is a family. A polymorphic head takes its types first.
+    Root(Head, Spine),
+    Lam(Term),
+    Int(i64),
+    Str(Symbol),
+    /// `Πx:A.B`, which binds in `B` even when it is written `A -> B`. See [`super::Program::is_implication`].
+    Pi(Term, Term),
+    /// `S ⊸ A`. LolliMon's `A => B` is `!A ⊸ B`.
+    Lolli(Term, Term),
+    With(Term, Term),
+    Top,
+    Monad(Term),
+    Tensor(Term, Term),
+    One,
+    Plus(Term, Term),
+    Zero,
+    /// `∃x:A.S`, which binds in `S`.
+    Exists(Term, Term),
+    Bang(Term),
+    Affine(Term),
+    /// `M = N` at a type, which comes first.
+    Equal(Term, Term, Term),
+    /// `M is E`.
+    Is(Term, Term),
+    Compare(Comparison, Term, Term),
+    /// Logically its goal; search keeps only the first solution.
+    Once(Term),
+    /// A term standing as a goal. It has no proof, and search stops with an error on reaching it.
+    Call(Term),
+    /// Logically `1`. The argument is any term or formula, and no certificate holds it.
+    Write(Term),
+    /// Logically `1`.
+    Newline,
+    /// Logically `1`.
+    WriteContext,
+}
+
+impl Node {
+    /// Rebuilds a node from its parts, left to right. `part` also gets the number of binders that it is under.
+    /// A root's spine is not a part.
+    pub fn map(self, mut part: impl FnMut(Term, u32) -> Term) -> Node {
+        use Node::*;
+        match self {
+            Type | Root(..) | Int(_) | Str(_) | Top | One | Zero | Newline | WriteContext => self,
+            Lam(body) => Lam(part(body, 1)),
+            Pi(a, b) => Pi(part(a, 0), part(b, 1)),
+            Exists(a, b) => Exists(part(a, 0), part(b, 1)),
+            Lolli(a, b) => Lolli(part(a, 0), part(b, 0)),
+            With(a, b) => With(part(a, 0), part(b, 0)),
+            Tensor(a, b) => Tensor(part(a, 0), part(b, 0)),
+            Plus(a, b) => Plus(part(a, 0), part(b, 0)),
+            Is(a, b) => Is(part(a, 0), part(b, 0)),
+            Compare(how, a, b) => Compare(how, part(a, 0), part(b, 0)),
+            Equal(at, a, b) => Equal(part(at, 0), part(a, 0), part(b, 0)),
+            Monad(a) => Monad(part(a, 0)),
+            Bang(a) => Bang(part(a, 0)),
+            Affine(a) => Affine(part(a, 0)),
+            Once(a) => Once(part(a, 0)),
+            Call(a) => Call(part(a, 0)),
+            Write(a) => Write(part(a, 0)),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    node: Node,
+    hash: u32,
+    /// One more than the greatest index that no binder inside binds.
+    loose: u32,
+    has_parameters: bool,
+}
+
+/// The arena. It only grows.
+#[derive(Clone, Default)]
+pub struct Terms {
+    entries: Vec<Entry>,
+    spines: Vec<Term>,
+    table: HashTable<Term>,
+}
+
+/// Spreads a stored hash over the 64 bits that the table reads.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Terms {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn node(&self, term: Term) -> Node {
+        self.entries[term.0 as usize].node
+    }
+
+    pub fn arguments(&self, spine: Spine) -> &[Term] {
+        &self.spines[spine.start as usize..][..spine.len()]
+    }
+
+    /// The constant at the head of a root, with its arguments.
+    pub fn as_constant(&self, term: Term) -> Option<(Constant, &[Term])> {
+        match self.node(term) {
+            Node::Root(Head::Const(constant), spine) => Some((constant, self.arguments(spine))),
+            _ => None,
+        }
+    }
+
+    /// How many enclosing binders the term reaches; 0 if it is closed.
+    pub fn loose(&self, term: Term) -> u32 {
+        self.entries[term.0 as usize].loose
+    }
+
+    pub fn has_parameters(&self, term: Term) -> bool {
+        self.entries[term.0 as usize].has_parameters
+    }
+
+    /// Visits the arguments of a root or the parts of another node, as [`Node::map`] does.
+    pub fn for_each_part(&self, term: Term, mut visit: impl FnMut(Term, u32)) {
+        match self.node(term) {
+            Node::Root(_, spine) => self.arguments(spine).iter().for_each(|&argument| visit(argument, 0)),
+            node => {
+                node.map(|part, binders| {
+                    visit(part, binders);
+                    part
+                });
+            }
+        }
+    }
+
+    pub fn root(&mut self, head: Head, arguments: &[Term]) -> Term {
+        let hash = FxBuildHasher.hash_one((head, arguments)) as u32;
+        let same =
+            |&known: &Term| matches!(self.node(known), Node::Root(h, z) if h == head && self.arguments(z) == arguments);
+        if let Some(&known) = self.table.find(spread(hash), same) {
+            return known;
+        }
+        let spine = Spine { start: self.spines.len() as u32, length: arguments.len() as u32 };
+        self.spines.extend_from_slice(arguments);
+        let loose = if let Head::Bound(index) = head { index + 1 } else { 0 };
+        self.insert(Entry {
+            node: Node::Root(head, spine),
+            hash,
+            loose,
+            has_parameters: matches!(head, Head::Param(_)),
+        })
+    }
+
+    pub fn constant(&mut self, constant: Constant) -> Term {
+        self.root(Head::Const(constant), &[])
+    }
+
+    pub fn bound(&mut self, index: u32) -> Term {
+        self.root(Head::Bound(index), &[])
+    }
+
+    pub fn parameter(&mut self, number: u32) -> Term {
+        self.root(Head::Param(number), &[])
+    }
+
+    /// `A -> B`, for a `B` that is not under the binder yet.
+    pub fn arrow(&mut self, domain: Term, range: Term) -> Term {
+        let range = self.shift(range, 1);
+        self.make(Node::Pi(domain, range))
+    }
+
+    /// The term for a node. A λ is η-contracted if it can be.
+    pub fn make(&mut self, node: Node) -> Term {
+        match node {
+            Node::Root(head, spine) => {
+                let arguments = self.arguments(spine).to_vec();
+                return self.root(head, &arguments);
+            }
+            Node::Lam(body) => {
+                if let Some(function) = self.eta_contract(body) {
+                    return function;
+                }
+            }
+            _ => {}
+        }
+        let hash = FxBuildHasher.hash_one(node) as u32;
+        match self.table.find(spread(hash), |&known| self.node(known) == node) {
+            Some(&known) => known,
+            None => self.insert(Entry { node, hash, loose: 0, has_parameters: false }),
+        }
+    }
+
+    fn insert(&mut self, mut entry: Entry) -> Term {
+        let term = Term(self.entries.len() as u32);
+        self.entries.push(entry);
+        self.for_each_part(term, |part, binders| {
+            entry.loose = entry.loose.max(self.loose(part).saturating_sub(binders));
+            entry.has_parameters |= self.has_parameters(part);
+        });
+        self.entries[term.0 as usize] = entry;
+        let entries = &self.entries;
+        self.table.insert_unique(spread(entry.hash), term, |known| spread(entries[known.0 as usize].hash));
+        term
+    }
+}

@@ -1,0 +1,99 @@
+//! Source files, places in them, and messages about those places.
+
+mod decode;
+mod diagnostic;
+
+pub use diagnostic::{Diagnostic, Severity};
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+/// A file of [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// A range of bytes in a file's decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, range: std::ops::Range<usize>) -> Self {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// The least span that covers both.
+    pub fn to(self, other: Span) -> Span {
+        Span { file: self.file, start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A file's text, as UTF-8 with `\n` line ends however it was saved.
+pub struct SourceFile {
+    pub path: PathBuf,
+    pub text: Arc<str>,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl SourceFile {
+    pub fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(self.text.match_indices('\n').map(|(offset, _)| offset + 1)).collect()
+        })
+    }
+}
+
+/// Every text that was read for one program.
+#[derive(Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+}
+
+impl Sources {
+    /// Reads and decodes a file. All input enters here.
+    pub fn read(&mut self, path: &Path) -> io::Result<FileId> {
+        let bytes = std::fs::read(path)?;
+        if bytes.len() > u32::MAX as usize / 2 {
+            return Err(io::Error::other("the file is larger than 2 GB"));
+        }
+        Ok(self.add(path, &decode::decode(bytes)?))
+    }
+
+    /// Adds text that is not in a file, such as a goal from the command line.
+    pub fn add(&mut self, path: &Path, text: &str) -> FileId {
+        self.files.push(SourceFile { path: path.to_owned(), text: text.into(), line_starts: OnceLock::new() });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn file(&self, file: FileId) -> &SourceFile {
+        &self.files[file.0 as usize]
+    }
+
+    /// Where a path written inside `file` leads. Either kind of slash separates folders.
+    pub fn resolve(&self, file: FileId, written: &str) -> PathBuf {
+        self.file(file).path.parent().unwrap_or(Path::new("")).join(written.replace('\\', "/"))
+    }
+
+    /// The line and column at which a span starts, both from 1. Columns count characters.
+    pub fn position(&self, span: Span) -> (usize, usize) {
+        let file = self.file(span.file);
+        let start = (span.start as usize).min(file.text.len());
+        let line = file.line_starts().partition_point(|&line_start| line_start <= start);
+        let before = file.text.get(file.line_starts()[line - 1]..start).unwrap_or("");
+        (line, before.chars().count() + 1)
+    }
+
+    /// The text of a span, on one line.
+    pub fn excerpt(&self, span: Span) -> String {
+        let text = self.file(span.file).text.get(span.range()).unwrap_or("");
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+}

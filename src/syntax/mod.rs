@@ -1,0 +1,24 @@
+//! Parsing and printing for each language.
+
+use crate::logic::{Program, Term};
+
+/// What the printers need to know besides the term.
+#[derive(Clone, Copy)]
+pub struct Naming<'a> {
+    /// The names of the loose indices, innermost last.
+    pub bound: &'a [String],
+    pub parameter: &'a dyn Fn(u32) -> String,
+    /// Whether to show implicit arguments and type instances.
+    pub implicit: bool,
+}
+
+impl Default for Naming<'_> {
+    fn default() -> Self {
+        Naming { bound: &[], parameter: &|number| format!("_{}", number + 1), implicit: false }
+    }
+}
+
+/// Writes a term or formula in the program's own language.
+pub fn show(program: &Program, term: Term, _naming: Naming) -> String {
+    format!("{:?}", program.terms.node(term))
+}

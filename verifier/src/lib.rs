@@ -1,0 +1,2 @@
+//! The independent checker of lollicert's certificates.
+#![forbid(unsafe_code)]
