@@ -4,8 +4,14 @@
 
 mod analysis;
 mod certificate;
+mod cli;
 mod elaborate;
+mod engine;
 mod limits;
 mod logic;
+mod report;
+mod session;
 mod source;
 mod syntax;
+
+pub use cli::run;

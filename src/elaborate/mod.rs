@@ -1,6 +1,8 @@
 //! Type reconstruction: from each language's surface syntax to the core logic.
 
-use crate::logic::{Claim, Constant, Goal, Program, Query, Solution};
+mod lollimon;
+
+use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution};
 use crate::source::{Diagnostic, FileId, Sources};
 
 /// What a front end hands its directives to, in source order.
@@ -31,4 +33,9 @@ pub trait Frontend {
     /// Reads the whole of `file` as one goal, with or without a final dot. Errors go to the host.
     /// It may declare families and constructors that the goal is the first to mention.
     fn goal(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) -> Option<Goal>;
+}
+
+/// A front end for an empty program, which it gives its built-in declarations.
+pub fn frontend(program: &mut Program) -> Box<dyn Frontend> {
+    Box::new(lollimon::LolliMon::new(program))
 }

@@ -30,4 +30,12 @@ impl Diagnostic {
         self.notes.push(note.into());
         self
     }
+
+    /// Adds "did you mean", if [`super::suggest`] found a name.
+    pub fn with_suggestion(self, name: Option<&str>) -> Self {
+        match name {
+            Some(name) => self.with_note(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
 }

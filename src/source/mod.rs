@@ -2,8 +2,10 @@
 
 mod decode;
 mod diagnostic;
+mod suggest;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use suggest::suggest;
 
 use std::io;
 use std::path::{Path, PathBuf};

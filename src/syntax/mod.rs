@@ -1,6 +1,9 @@
 //! Parsing and printing for each language.
 
-use crate::logic::{Program, Term};
+pub mod lollimon;
+mod proof;
+
+use crate::logic::{Program, Proof, Term};
 
 /// What the printers need to know besides the term.
 #[derive(Clone, Copy)]
@@ -19,6 +22,11 @@ impl Default for Naming<'_> {
 }
 
 /// Writes a term or formula in the program's own language.
-pub fn show(program: &Program, term: Term, _naming: Naming) -> String {
-    format!("{:?}", program.terms.node(term))
+pub fn show(program: &Program, term: Term, naming: Naming) -> String {
+    lollimon::show(program, term, naming)
+}
+
+/// Writes a proof term.
+pub fn show_proof(program: &mut Program, proof: &Proof, naming: Naming) -> String {
+    proof::show_proof(program, proof, naming)
 }

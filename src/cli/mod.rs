@@ -1,0 +1,105 @@
+//! The command line: one file a command.
+
+mod check;
+mod query;
+
+use crate::report::{Message, Status};
+use crate::session::Options;
+use clap::{Args, Parser, Subcommand};
+use serde::Serialize;
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// Logic programming that proves what it says: LolliMon (.lo), Elf (.elf, .cfg) and pure Prolog (.pl).
+#[derive(Parser)]
+#[command(name = "lollicert", version, after_help = EXIT_CODES)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str = "Exit codes: 0 holds, 1 fails, 2 bad input, 3 undecided.";
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Query(query::Query),
+}
+
+/// The flags that several commands share.
+#[derive(Args)]
+struct Common {
+    /// Print exactly one JSON value; what the program writes goes to stderr
+    #[arg(long)]
+    json: bool,
+    /// Give up on a search or an analysis after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+/// The flags of commands that search.
+#[derive(Args)]
+struct Searching {
+    #[command(flatten)]
+    common: Common,
+    /// Choose forward rules at random, repeatably
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Give up on a search that needs more memory than this
+    #[arg(long, value_name = "MEGABYTES", default_value_t = Options::default().memory >> 20)]
+    memory: usize,
+    /// Show implicit arguments and type instances
+    #[arg(long)]
+    implicit: bool,
+    /// Show each call and each forward step
+    #[arg(long)]
+    trace: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let parsed = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    parsed.ok_or("expected a number of seconds, such as 10 or 0.5".to_owned())
+}
+
+impl Common {
+    fn options(&self) -> Options {
+        Options { timeout: self.timeout, ..Options::default() }
+    }
+
+    /// Where the program's own `write` goes.
+    fn program_output(&self) -> Box<dyn Write> {
+        if self.json { Box::new(io::stderr()) } else { Box::new(io::stdout()) }
+    }
+}
+
+impl Searching {
+    fn options(&self) -> Options {
+        let Searching { seed, implicit, trace, .. } = *self;
+        Options { seed, implicit, trace, memory: self.memory.saturating_mul(1 << 20), ..self.common.options() }
+    }
+}
+
+/// Writes a line to stdout, and says whether anyone still reads it.
+fn say(line: impl std::fmt::Display) -> bool {
+    writeln!(io::stdout(), "{line}").is_ok()
+}
+
+fn say_json(value: &impl Serialize) {
+    say(serde_json::to_string(value).expect("reports have only string keys"));
+}
+
+fn show_messages(messages: &[Message]) {
+    let text: String = messages.iter().map(|message| message.rendered.as_str()).collect();
+    // There is nowhere left to report that stderr is closed.
+    io::stderr().write_all(text.as_bytes()).ok();
+}
+
+/// Runs the `lollicert` command on the process's arguments.
+pub fn run() -> ExitCode {
+    let status: Status = match CommandLine::parse().command {
+        Command::Check(command) => command.run(),
+        Command::Query(command) => command.run(),
+    };
+    ExitCode::from(status.exit_code())
+}

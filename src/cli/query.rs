@@ -1,0 +1,91 @@
+//! `lollicert query`
+
+use super::{Searching, say, say_json, show_messages};
+use crate::limits::Deadline;
+use crate::report::{Found, Message, Status};
+use crate::session::{Outcome, Purpose, Session, Wanted};
+use serde::Serialize;
+use std::path::PathBuf;
+
+/// Solve a goal, written in FILE's language, without running FILE's own queries
+#[derive(clap::Args)]
+#[command(after_help = "Example: lollicert query examples/digits.lo '{!digit N}' --all")]
+pub struct Query {
+    file: PathBuf,
+    #[arg(allow_hyphen_values = true)]
+    goal: String,
+    /// Find up to N solutions [default: 1]
+    #[arg(long, value_name = "N", group = "extent", value_parser = clap::value_parser!(u64).range(1..))]
+    limit: Option<u64>,
+    /// Find all solutions
+    #[arg(long, group = "extent")]
+    all: bool,
+    /// Find all solutions and print only their number
+    #[arg(long, group = "extent")]
+    count: bool,
+    /// Print the proof term of each solution
+    #[arg(long)]
+    proof: bool,
+    /// Write a certificate: JSON Lines, or S-expressions if OUT ends in .sexp
+    #[arg(long, value_name = "OUT")]
+    cert: Option<PathBuf>,
+    #[command(flatten)]
+    searching: Searching,
+}
+
+#[derive(Serialize)]
+struct QueryReport {
+    status: Status,
+    #[serde(flatten)]
+    found: Found,
+    certified: bool,
+    diagnostics: Vec<Message>,
+}
+
+impl Query {
+    pub fn run(self) -> Status {
+        let mut output = self.searching.common.program_output();
+        let mut session = Session::new(self.searching.options(), Purpose::Load, &mut output);
+        let found = self.search(&mut session);
+        let status = match (&found, session.report.status) {
+            (Some(found), Status::Ok) if found.solutions == 0 => Status::Failed,
+            (_, status) => status,
+        };
+        let diagnostics = session.report.diagnostics;
+        if self.searching.common.json {
+            say_json(&QueryReport { status, found: found.unwrap_or_default(), certified: false, diagnostics });
+            return status;
+        }
+        show_messages(&diagnostics);
+        match found {
+            Some(found) if self.count && found.complete => say(found.solutions),
+            Some(found) if self.count => say(format!("at least {}", found.solutions)),
+            Some(found) if found.solutions == 0 && found.complete => say("no"),
+            _ => true,
+        };
+        status
+    }
+
+    fn search(&self, session: &mut Session) -> Option<Found> {
+        let mut loaded = session.load(&self.file)?;
+        let goal = session.goal(&mut loaded, &self.goal)?;
+        let wanted = Wanted {
+            limit: if self.all || self.count { None } else { self.limit.or(Some(1)) },
+            shown: if self.count { 0 } else { u64::MAX },
+            show_proofs: self.proof,
+            seed: session.options.seed,
+            deadline: Deadline::after(session.options.timeout),
+            ..Wanted::default()
+        };
+        let mut answers = Vec::new();
+        let Outcome { found, stop, .. } = session.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
+            if !self.searching.common.json {
+                return say(answer);
+            }
+            answers.push(answer);
+            true
+        });
+        stop.map(|stop| session.tell_stop(stop));
+        Some(Found { answers, ..found })
+    }
+}

@@ -1,0 +1,189 @@
+//! Loads LolliMon: declarations, clauses and directives.
+
+mod claims;
+mod infer;
+mod lower;
+mod polarity;
+mod scope;
+mod types;
+
+use super::{Frontend, Host};
+use crate::logic::{Claim, Class, Declaration, Expectation, Goal, Modality, Node, Program, Query, Symbol};
+use crate::source::{Diagnostic, FileId, Span};
+use crate::syntax::lollimon::Parser;
+use crate::syntax::lollimon::ast::{ExprId, Statement, Tree};
+use lower::{Formula, Lowering};
+use polarity::{Polarity, derived_by_a_clause};
+use scope::Scope;
+use std::path::PathBuf;
+
+pub struct LolliMon {
+    scope: Scope,
+    /// The files being read, outermost first.
+    reading: Vec<PathBuf>,
+}
+
+impl LolliMon {
+    pub fn new(program: &mut Program) -> Self {
+        LolliMon { scope: Scope::new(program), reading: Vec::new() }
+    }
+
+    fn statement(
+        &mut self,
+        program: &mut Program,
+        (statement, span): (Statement, Span),
+        tree: &Tree,
+        host: &mut dyn Host,
+    ) -> Result<(), Diagnostic> {
+        let claimed = match statement {
+            Statement::Mode(name, modes) => self.scope.mode(program, name, &modes)?,
+            Statement::Terminates(order, patterns) => self.scope.terminates(program, &order, &patterns)?,
+            Statement::Reduces(left, relation, right, patterns) => {
+                self.scope.reduces(program, (&left, relation, &right), &patterns)?
+            }
+            Statement::Saturates => crate::logic::Statement::Saturates,
+            other => return self.action(program, other, span, tree, host),
+        };
+        let text = host.sources().excerpt(span);
+        let subject = text.split_once(' ').map_or("every forward phase", |(_, subject)| subject).to_owned();
+        host.claim(Claim { statement: claimed, subject, span, trusted: false, position: program.declarations.len() });
+        Ok(())
+    }
+
+    /// Carries out a statement that is not a claim.
+    fn action(
+        &mut self,
+        program: &mut Program,
+        statement: Statement,
+        span: Span,
+        tree: &Tree,
+        host: &mut dyn Host,
+    ) -> Result<(), Diagnostic> {
+        match statement {
+            Statement::Declaration(name, root) => self.scope.declare(program, name, tree, root)?,
+            Statement::Clause(modality, root) => self.clause(program, modality, tree, root, host)?,
+            Statement::Query { expected, limit, attempts, goal } => {
+                let subject = host.sources().excerpt(tree[goal].1);
+                let expectation =
+                    Expectation::Count { solutions: Some(expected.min(limit)), limit: Some(limit), attempts };
+                let goal = self.closed_goal(program, tree, goal, host)?;
+                host.ask(program, Query { goal, expectation, subject, span });
+            }
+            Statement::Include(path) => self.include(program, &path, span, host)?,
+            Statement::Load(path) => {
+                self.clear(program, host);
+                self.include(program, &path, span, host)?;
+            }
+            Statement::Clear => self.clear(program, host),
+            // Source order is one of the orders that these allow.
+            Statement::FreeOrder(name) => drop(self.scope.predicate(program, name)?),
+            Statement::Sync(name) => {
+                let family = self.scope.predicate(program, name)?;
+                if let Some(&clause) = self.scope.derived.get(&family) {
+                    return Err(derived_by_a_clause(program, family, clause));
+                }
+                program[family].synchronous = true;
+            }
+            Statement::Tabled(name) => {
+                let family = self.scope.predicate(program, name)?;
+                program[family].tabled = true;
+            }
+            Statement::Premises { outside_in } => self.scope.outside_in = outside_in,
+            Statement::Mode(..) | Statement::Terminates(..) | Statement::Reduces(..) | Statement::Saturates => {
+                unreachable!("claims go to the host")
+            }
+        }
+        Ok(())
+    }
+
+    fn clear(&mut self, program: &mut Program, host: &mut dyn Host) {
+        host.clear(program);
+        self.scope = Scope::new(program);
+    }
+
+    fn include(
+        &mut self,
+        program: &mut Program,
+        written: &str,
+        span: Span,
+        host: &mut dyn Host,
+    ) -> Result<(), Diagnostic> {
+        let path = host.sources().resolve(span.file, written);
+        if path.canonicalize().is_ok_and(|path| self.reading.contains(&path)) {
+            return Err(Diagnostic::error(span, format!("include cycle: `{written}` is already being read")));
+        }
+        let unreadable = |error| Diagnostic::error(span, format!("cannot read `{}`: {error}", path.display()));
+        let file = host.sources().read(&path).map_err(unreadable)?;
+        crate::limits::deep(|| self.load(program, file, host));
+        Ok(())
+    }
+
+    /// Infers types, closes the formula over its variables, and checks it as a clause or as a goal.
+    fn formula(
+        &mut self,
+        program: &mut Program,
+        tree: &Tree,
+        root: ExprId,
+        is_clause: bool,
+        host: &mut dyn Host,
+    ) -> Result<(Formula, Vec<Option<Symbol>>), Diagnostic> {
+        let typing = infer::infer(program, &self.scope, tree, root)?;
+        let quantifier = if is_clause { Node::Pi } else { Node::Exists };
+        let (formula, names) = Lowering::new(program, &mut self.scope, tree, typing).close(root, quantifier);
+        let mut polarity = Polarity { program, scope: &mut self.scope, warnings: Vec::new() };
+        let formula = if is_clause { polarity.clause(formula, true) } else { polarity.goal(formula) }?;
+        polarity.warnings.into_iter().for_each(|warning| host.report(warning));
+        Ok((formula, names))
+    }
+
+    fn clause(
+        &mut self,
+        program: &mut Program,
+        modality: Modality,
+        tree: &Tree,
+        root: ExprId,
+        host: &mut dyn Host,
+    ) -> Result<(), Diagnostic> {
+        let ((classifier, outline), _) = self.formula(program, tree, root, true, host)?;
+        let family = program.heads(classifier).first().copied().flatten();
+        let count = self.scope.clause_counts.entry(family).or_default();
+        *count += 1;
+        let name = format!("{}.{count}", family.map_or("rule", |family| program.name(family)));
+        let declaration = Declaration::new(program.symbols.intern(&name), classifier, Class::Clause(modality), outline);
+        program.declare(Declaration { outside_in: self.scope.outside_in, ..declaration });
+        Ok(())
+    }
+
+    fn closed_goal(
+        &mut self,
+        program: &mut Program,
+        tree: &Tree,
+        root: ExprId,
+        host: &mut dyn Host,
+    ) -> Result<Goal, Diagnostic> {
+        let ((formula, outline), variables) = self.formula(program, tree, root, false, host)?;
+        Ok(Goal { formula, variables, outside_in: self.scope.outside_in, tabling: true, outline })
+    }
+}
+
+impl Frontend for LolliMon {
+    fn load(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) {
+        let source = host.sources().file(file);
+        let text = source.text.clone();
+        self.reading.push(source.path.canonicalize().unwrap_or_default());
+        let mut parser = Parser::new(file, &text);
+        while let Some(statement) = parser.statement() {
+            if let Err(error) = statement.and_then(|statement| self.statement(program, statement, &parser.tree, host)) {
+                host.report(error);
+            }
+        }
+        self.reading.pop();
+    }
+
+    fn goal(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) -> Option<Goal> {
+        let text = host.sources().file(file).text.clone();
+        let mut parser = Parser::new(file, &text);
+        let goal = parser.goal().and_then(|root| self.closed_goal(program, &parser.tree, root, host));
+        goal.map_err(|error| host.report(error)).ok()
+    }
+}

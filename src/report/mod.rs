@@ -1,0 +1,127 @@
+//! What a run found, for people and as JSON.
+
+mod diagnostics;
+mod text;
+
+pub use diagnostics::{Message, colour};
+
+use serde::Serialize;
+
+/// The outcome of a run. Of several causes, the greatest wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    #[default]
+    Ok,
+    Undecided,
+    Failed,
+    Error,
+}
+
+impl Status {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Status::Ok => 0,
+            Status::Failed => 1,
+            Status::Error => 2,
+            Status::Undecided => 3,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ItemStatus {
+    Holds,
+    Fails,
+    Undecided,
+    Assumed,
+    Unchecked,
+}
+
+impl ItemStatus {
+    pub fn name(self) -> &'static str {
+        match self {
+            ItemStatus::Holds => "holds",
+            ItemStatus::Fails => "fails",
+            ItemStatus::Undecided => "undecided",
+            ItemStatus::Assumed => "assumed",
+            ItemStatus::Unchecked => "unchecked",
+        }
+    }
+
+    pub fn outcome(self, allow_assumptions: bool) -> Status {
+        match self {
+            ItemStatus::Holds => Status::Ok,
+            ItemStatus::Fails => Status::Failed,
+            ItemStatus::Assumed | ItemStatus::Unchecked if allow_assumptions => Status::Ok,
+            _ => Status::Undecided,
+        }
+    }
+}
+
+/// One solution, in the program's own language.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Answer {
+    pub bindings: Vec<Binding>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Binding {
+    pub variable: String,
+    pub value: String,
+}
+
+/// What a search found.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Found {
+    pub solutions: u64,
+    /// How many of the solutions leave constraints unsolved.
+    pub constrained: u64,
+    /// Whether the search ran to its end, so that there are no other solutions.
+    pub complete: bool,
+    /// Whether a certificate shows that there are no other answers.
+    pub exhaustive: bool,
+    pub answers: Vec<Answer>,
+}
+
+/// One directive that asks something.
+#[derive(Clone, Debug, Serialize)]
+pub struct Item {
+    pub kind: &'static str,
+    pub subject: String,
+    pub file: String,
+    pub line: usize,
+    pub status: ItemStatus,
+    /// Whether a certificate holds the evidence.
+    pub certified: bool,
+    #[serde(flatten)]
+    pub found: Option<Found>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Report {
+    pub status: Status,
+    pub items: Vec<Item>,
+    pub diagnostics: Vec<Message>,
+}
+
+impl Report {
+    /// Reports bad input that has no place in a source text.
+    pub fn refuse(&mut self, path: &std::path::Path, message: String) {
+        self.diagnostics.push(Message::about_file(path, message));
+        self.status = Status::Error;
+    }
+
+    pub fn append(&mut self, other: Report) {
+        self.status = self.status.max(other.status);
+        self.items.extend(other.items);
+        self.diagnostics.extend(other.diagnostics);
+    }
+}

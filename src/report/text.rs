@@ -1,0 +1,70 @@
+//! Reports as a terminal shows them.
+
+use super::{Answer, Item, ItemStatus, Report, Status};
+use std::fmt::{self, Display};
+
+impl Display for Answer {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let bindings: Vec<_> =
+            self.bindings.iter().map(|bound| format!("{} = {}", bound.variable, bound.value)).collect();
+        write!(out, "{}", if bindings.is_empty() { "yes".to_owned() } else { bindings.join(", ") })?;
+        if !self.constraints.is_empty() {
+            write!(out, "  (not certified: only if {})", self.constraints.join(", "))?;
+        }
+        self.proof.iter().try_for_each(|proof| write!(out, "\n  proof: {proof}"))
+    }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The text, cut short if it would not fit on about two lines.
+fn abridged(text: &str) -> String {
+    text.char_indices().nth(200).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+impl Item {
+    pub fn render(&self, colour: bool) -> String {
+        let mut status = format!("{:<9}", self.status.name());
+        if colour {
+            let code = match self.status {
+                ItemStatus::Holds => 32,
+                ItemStatus::Fails => 31,
+                _ => 33,
+            };
+            status = format!("\x1b[{code}m{status}\x1b[0m");
+        }
+        let mut text = format!("{status} {}:{}: {} {}", self.file, self.line, self.kind, abridged(&self.subject));
+        let mut details = self.notes.clone();
+        if let Some(found) = &self.found {
+            text += &format!(" ({})", counted(found.solutions, "solution"));
+            let shown = found.answers.iter().filter(|answer| answer.bindings.len() + answer.constraints.len() > 0);
+            details.splice(0..0, shown.map(|answer| abridged(&answer.to_string())));
+        }
+        details.iter().fold(text, |text, detail| format!("{text}\n          {detail}"))
+    }
+}
+
+impl Report {
+    /// One line on what holds and what is certified.
+    pub fn summary(&self) -> String {
+        use ItemStatus::*;
+        let count = |wanted: &dyn Fn(&Item) -> bool| self.items.iter().filter(|item| wanted(item)).count() as u64;
+        let mut parts = vec![format!("{} of {} hold", count(&|item| item.status == Holds), self.items.len())];
+        for (status, verb) in
+            [(Fails, "fail"), (Undecided, "undecided"), (Assumed, "assumed"), (Unchecked, "unchecked")]
+        {
+            parts.extend(Some(count(&|item| item.status == status)).filter(|&n| n > 0).map(|n| format!("{n} {verb}")));
+        }
+        parts.push(format!("{} certified", count(&|item| item.certified)));
+        let errors = self.diagnostics.iter().filter(|message| message.severity == "error").count() as u64;
+        let outcome = match self.status {
+            Status::Ok => "ok".to_owned(),
+            Status::Undecided => "undecided".to_owned(),
+            Status::Failed => "failed".to_owned(),
+            Status::Error => counted(errors, "error"),
+        };
+        format!("{outcome}: {}", parts.join(", "))
+    }
+}

@@ -1,0 +1,40 @@
+//! Checks a program's claims once it is fully loaded.
+
+use super::Session;
+use crate::analysis::{self, Verdict};
+use crate::limits::Deadline;
+use crate::logic::{Program, Statement};
+use crate::report::{ItemStatus, Status};
+
+pub fn kind(statement: &Statement) -> &'static str {
+    match statement {
+        Statement::Mode { .. } => "mode",
+        Statement::Reduces { .. } => "reduces",
+        Statement::Terminates { .. } => "terminates",
+        Statement::Saturates => "saturates",
+        Statement::Coverage => "coverage",
+        Statement::Worlds => "worlds",
+        Statement::Unique => "unique",
+    }
+}
+
+impl Session<'_> {
+    pub(super) fn finish_program(&mut self, program: &mut Program) {
+        let (claims, positions): (Vec<_>, Vec<_>) = std::mem::take(&mut self.claims).into_iter().unzip();
+        let analysis = analysis::check(program, &claims, &self.thawed, &Deadline::after(self.options.timeout));
+        for (verdict, position) in analysis.verdicts.into_iter().zip(positions) {
+            let (status, notes) = match verdict {
+                Verdict::Holds { notes } => (ItemStatus::Holds, notes),
+                Verdict::Fails(diagnostic) => {
+                    let notes = vec![diagnostic.message.clone()];
+                    self.tell(diagnostic, Status::Failed);
+                    (ItemStatus::Fails, notes)
+                }
+                Verdict::Undecided(reason) => (ItemStatus::Undecided, vec![reason]),
+                Verdict::Assumed => (ItemStatus::Assumed, Vec::new()),
+                Verdict::Unchecked => (ItemStatus::Unchecked, Vec::new()),
+            };
+            self.close_item(position, status).notes = notes;
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Loads programs and carries out their directives. Every command works through a [`Session`].
+
+mod answers;
+mod claims;
+mod queries;
+
+pub use queries::{Outcome, Wanted};
+
+use crate::elaborate::{Frontend, Host, frontend};
+use crate::engine::Engine;
+use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution};
+use crate::report::{Item, ItemStatus, Message, Report, Status};
+use crate::source::{Diagnostic, Severity, Sources, Span};
+use std::io::Write;
+use std::path::Path;
+use std::time::Duration;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Bounds each search, and the analysis of each program.
+    pub timeout: Option<Duration>,
+    /// Bounds the memory of each search, in bytes.
+    pub memory: usize,
+    /// Makes every forward schedule random, not only those of later attempts.
+    pub seed: Option<u64>,
+    pub allow_assumptions: bool,
+    /// Whether to show implicit arguments and type instances.
+    pub implicit: bool,
+    /// Whether to write each call and forward step to the program's output.
+    pub trace: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { timeout: None, memory: 3 << 30, seed: None, allow_assumptions: false, implicit: false, trace: false }
+    }
+}
+
+/// What to do with a file's own directives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Run its queries and check its claims.
+    Check,
+    /// Run only `%solve`, which declares a constant.
+    Load,
+}
+
+/// A program, with the names that are in scope at its end.
+pub struct Loaded {
+    pub program: Program,
+    frontend: Box<dyn Frontend>,
+}
+
+pub struct Session<'a> {
+    pub options: Options,
+    pub sources: Sources,
+    pub report: Report,
+    purpose: Purpose,
+    /// Where the program's own `write` goes.
+    output: &'a mut dyn Write,
+    engine: Engine,
+    /// The claims about the current program, each with the position of its item.
+    pub claims: Vec<(Claim, usize)>,
+    pub thawed: Vec<Constant>,
+    /// Whether the current file has an error, so that its program is not the one that was meant.
+    broken: bool,
+}
+
+/// The language that a file's extension names.
+pub fn language_of(path: &Path) -> Option<Language> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "lo" => Some(Language::LolliMon),
+        "pl" => Some(Language::Prolog),
+        "cfg" | "elf" | "thm" | "quy" => Some(Language::Elf),
+        _ => None,
+    }
+}
+
+impl Loaded {
+    pub fn empty(language: Language) -> Self {
+        let mut program = Program::new(language);
+        Loaded { frontend: frontend(&mut program), program }
+    }
+}
+
+impl<'a> Session<'a> {
+    pub fn new(options: Options, purpose: Purpose, output: &'a mut dyn Write) -> Self {
+        let (sources, report, engine, claims, thawed) = Default::default();
+        Session { options, sources, report, purpose, output, engine, claims, thawed, broken: false }
+    }
+
+    /// Loads a file as a program of its own. Without a program, the report says why.
+    pub fn load(&mut self, path: &Path) -> Option<Loaded> {
+        (self.engine, self.claims, self.thawed, self.broken) = Default::default();
+        let known = language_of(path).ok_or("the name must end in .lo, .elf, .thm, .quy, .cfg or .pl".to_owned());
+        let read = self.sources.read(path).map_err(|error| format!("cannot read the file: {error}"));
+        let (file, language) =
+            read.and_then(|file| Ok((file, known?))).map_err(|why| self.report.refuse(path, why)).ok()?;
+        if self.sources.file(file).text.trim().is_empty() {
+            self.report(Diagnostic::warning(Span::new(file, 0..0), "the file is empty"));
+        }
+        let mut loaded = Loaded::empty(language);
+        loaded.frontend.load(&mut loaded.program, file, self);
+        (!self.broken).then_some(loaded)
+    }
+
+    /// Loads a file, runs its queries and checks its claims.
+    pub fn check(&mut self, path: &Path) {
+        if let Some(mut loaded) = self.load(path) {
+            self.finish_program(&mut loaded.program);
+        }
+    }
+
+    /// Reads a goal that is not in a file. Without one, the report says why.
+    pub fn goal(&mut self, loaded: &mut Loaded, text: &str) -> Option<Goal> {
+        let file = self.sources.add(Path::new("<goal>"), text);
+        let goal = loaded.frontend.goal(&mut loaded.program, file, self);
+        goal.filter(|_| !std::mem::take(&mut self.broken)).or_else(|| {
+            self.broken = false;
+            None
+        })
+    }
+
+    /// Adds a message that does not stop loading.
+    pub fn tell(&mut self, diagnostic: Diagnostic, status: Status) {
+        self.report.diagnostics.push(Message::new(&self.sources, diagnostic));
+        self.report.status = self.report.status.max(status);
+    }
+
+    /// Lists a directive as unchecked, and returns its position.
+    fn open_item(&mut self, kind: &'static str, subject: &str, span: Span) -> usize {
+        self.report.items.push(Item {
+            kind,
+            subject: subject.to_owned(),
+            file: self.sources.file(span.file).path.display().to_string(),
+            line: self.sources.position(span).0,
+            status: ItemStatus::Unchecked,
+            certified: false,
+            found: None,
+            notes: Vec::new(),
+        });
+        self.report.items.len() - 1
+    }
+
+    fn close_item(&mut self, position: usize, status: ItemStatus) -> &mut Item {
+        self.report.status = self.report.status.max(status.outcome(self.options.allow_assumptions));
+        self.report.items[position].status = status;
+        &mut self.report.items[position]
+    }
+}
+
+impl Host for Session<'_> {
+    fn sources(&mut self) -> &mut Sources {
+        &mut self.sources
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        let is_error = diagnostic.severity == Severity::Error;
+        self.broken |= is_error;
+        self.tell(diagnostic, if is_error { Status::Error } else { Status::Ok });
+    }
+
+    fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution> {
+        if self.purpose != Purpose::Check && query.expectation != Expectation::Solve {
+            return None;
+        }
+        self.run_query(program, &query)
+    }
+
+    fn claim(&mut self, claim: Claim) {
+        let position = self.open_item(claims::kind(&claim.statement), &claim.subject, claim.span);
+        self.claims.push((claim, position));
+    }
+
+    fn thaw(&mut self, family: Constant) {
+        self.thawed.push(family);
+    }
+
+    fn clear(&mut self, program: &mut Program) {
+        if !self.broken && self.purpose == Purpose::Check {
+            self.finish_program(program);
+        }
+        (self.engine, self.claims, self.thawed) = Default::default();
+        *program = Program::new(program.language);
+    }
+}

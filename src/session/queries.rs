@@ -1,0 +1,138 @@
+//! Runs goals and query directives.
+
+use super::Session;
+use super::answers::describe;
+use crate::engine::{Settings, Stop};
+use crate::limits::Deadline;
+use crate::logic::{Expectation, Goal, Program, Query, Solution};
+use crate::report::{Answer, Found, ItemStatus, Status};
+use crate::source::Diagnostic;
+
+/// How many answers of each query a report of `check` shows.
+const SHOWN: u64 = 20;
+
+/// What is wanted of one search.
+#[derive(Clone, Debug, Default)]
+pub struct Wanted {
+    pub limit: Option<u64>,
+    pub stages: Option<u64>,
+    /// How many answers to describe.
+    pub shown: u64,
+    pub show_proofs: bool,
+    /// Whether to return the solutions, with their proofs.
+    pub keep: bool,
+    pub seed: Option<u64>,
+    pub deadline: Deadline,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub found: Found,
+    pub stop: Option<Stop>,
+    pub kept: Vec<Solution>,
+}
+
+impl Session<'_> {
+    /// Searches once. `visit` gets each answer that is shown, as it is found, and says whether to go on.
+    pub fn solve(
+        &mut self,
+        program: &mut Program,
+        goal: &Goal,
+        wanted: &Wanted,
+        visit: &mut dyn FnMut(Answer) -> bool,
+    ) -> Outcome {
+        let settings = Settings {
+            proofs: wanted.keep || wanted.show_proofs,
+            seed: wanted.seed,
+            deadline: wanted.deadline.clone(),
+            memory: self.options.memory,
+            stages: wanted.stages,
+            trace: self.options.trace,
+        };
+        let mut search = self.engine.search(program, goal, settings, self.output);
+        let Outcome { mut found, mut stop, mut kept } = Outcome::default();
+        while wanted.limit.is_none_or(|limit| found.solutions < limit) {
+            match search.advance() {
+                Ok(true) => found.solutions += 1,
+                ended => {
+                    found.complete = ended.is_ok() && !search.was_cut_short();
+                    stop = ended.err();
+                    break;
+                }
+            }
+            found.constrained += u64::from(search.is_constrained());
+            let is_shown = found.solutions <= wanted.shown;
+            if is_shown || wanted.keep {
+                let solution = search.solution();
+                let answer = is_shown
+                    .then(|| describe(search.program, goal, &solution, wanted.show_proofs, self.options.implicit));
+                kept.extend(wanted.keep.then_some(solution));
+                if answer.is_some_and(|answer| !visit(answer)) {
+                    break;
+                }
+            }
+        }
+        Outcome { found, stop, kept }
+    }
+
+    /// Reports why a search stopped, and returns the status of its item.
+    pub fn tell_stop(&mut self, stop: Stop) -> ItemStatus {
+        let (diagnostic, outcome, status) = match stop {
+            Stop::Limit(diagnostic) => (diagnostic, Status::Undecided, ItemStatus::Undecided),
+            Stop::Error(diagnostic) => (diagnostic, Status::Error, ItemStatus::Fails),
+        };
+        self.tell(diagnostic, outcome);
+        status
+    }
+
+    pub(super) fn run_query(&mut self, program: &mut Program, query: &Query) -> Option<Solution> {
+        let (kind, expected, limit, stages, attempts) = match query.expectation {
+            Expectation::Count { solutions, limit, attempts } => ("query", solutions, limit, None, attempts),
+            Expectation::Solve => ("solve", Some(1), Some(1), None, 1),
+            Expectation::Tabled { answers, stages } => ("tabled-query", None, answers, stages, 1),
+        };
+        let position = self.open_item(kind, &query.subject, query.span);
+        if self.broken {
+            self.report.items[position].notes.push("not run, because of an earlier error".to_owned());
+            return None;
+        }
+        let mut wanted = Wanted {
+            // One solution too many settles it, and an endless search would settle nothing.
+            limit: limit.into_iter().chain(expected.map(|expected| expected.saturating_add(1))).min(),
+            stages,
+            shown: SHOWN,
+            show_proofs: false,
+            keep: query.expectation == Expectation::Solve,
+            seed: self.options.seed,
+            deadline: Deadline::after(self.options.timeout),
+        };
+        let is_expected = |found: &Found| expected.is_none_or(|expected| found.solutions == expected);
+        let mut attempt = 1;
+        let Outcome { found, stop, kept } = loop {
+            let mut answers = Vec::new();
+            let mut outcome = self.solve(program, &query.goal, &wanted, &mut |answer| {
+                answers.push(answer);
+                true
+            });
+            outcome.found.answers = answers;
+            if outcome.stop.is_some() || is_expected(&outcome.found) || attempt >= attempts {
+                break outcome;
+            }
+            wanted.seed = Some(self.options.seed.unwrap_or(0).rotate_left(32).wrapping_add(attempt));
+            attempt += 1;
+        };
+        let status = match (stop, expected) {
+            (Some(stop), _) => self.tell_stop(stop),
+            (None, Some(expected)) if !is_expected(&found) => {
+                let at_least = if found.complete { "" } else { "at least " };
+                let plural = if expected == 1 { "" } else { "s" };
+                let message = format!("expected {expected} solution{plural}, found {at_least}{}", found.solutions);
+                self.tell(Diagnostic::error(query.span, message), Status::Failed);
+                ItemStatus::Fails
+            }
+            _ => ItemStatus::Holds,
+        };
+        self.close_item(position, status).found = Some(found);
+        kept.into_iter().next().filter(|_| query.expectation == Expectation::Solve && status == ItemStatus::Holds)
+    }
+}

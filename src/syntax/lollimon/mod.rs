@@ -1,0 +1,9 @@
+//! LolliMon's concrete syntax.
+
+pub mod ast;
+mod lexer;
+mod parser;
+mod printer;
+
+pub use parser::Parser;
+pub use printer::show;
