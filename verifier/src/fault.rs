@@ -1,0 +1,81 @@
+//! The two ways in which checking stops short: a rule does not hold, or a limit is hit.
+
+use std::cell::Cell;
+
+/// Why a certificate is rejected.
+#[derive(Debug)]
+pub struct Rejection(pub String);
+
+pub type Checked<T = ()> = Result<T, Rejection>;
+
+/// Rejects the certificate, with a message as for `format!`.
+macro_rules! reject {
+    ($($message:tt)+) => { return Err($crate::fault::Rejection(format!($($message)+))) };
+}
+
+/// Rejects the certificate unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)+) => {{
+        let holds: bool = $condition;
+        if !holds {
+            $crate::fault::reject!($($message)+)
+        }
+    }};
+}
+
+pub(crate) use {ensure, reject};
+
+/// The size of the stack on which a certificate is checked.
+pub const STACK_BYTES: usize = 512 << 20;
+const INITIAL_STEPS: u64 = 100_000_000;
+const STEPS_PER_RECORD: u64 = 1_000;
+
+/// Abandons the certificate at once. It unwinds, so that substitution need not return errors.
+pub enum Stop {
+    Limit(&'static str),
+    IllTyped,
+}
+
+impl Stop {
+    #[cold]
+    pub fn now(self) -> ! {
+        std::panic::resume_unwind(Box::new(self))
+    }
+}
+
+/// Bounds the work and the stack that a program's checks may take.
+pub struct Fuel {
+    steps: Cell<u64>,
+    stack_base: usize,
+}
+
+#[inline(always)]
+fn stack_position() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker).addr()
+}
+
+impl Default for Fuel {
+    fn default() -> Self {
+        Fuel { steps: Cell::new(INITIAL_STEPS), stack_base: stack_position() }
+    }
+}
+
+impl Fuel {
+    /// A longer certificate may take longer.
+    pub fn credit_record(&self) {
+        self.steps.set(self.steps.get() + STEPS_PER_RECORD);
+    }
+
+    /// Every recursion, and every loop that the certificate's size does not bound, calls this.
+    #[inline]
+    pub fn spend(&self, steps: usize) {
+        match self.steps.get().checked_sub(steps as u64) {
+            Some(left) => self.steps.set(left),
+            None => Stop::Limit("checking takes too many steps").now(),
+        }
+        if self.stack_base.abs_diff(stack_position()) > STACK_BYTES - (4 << 20) {
+            Stop::Limit("a term is nested too deeply").now()
+        }
+    }
+}
