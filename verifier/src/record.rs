@@ -26,6 +26,12 @@ pub enum Encoding {
     SExpressions,
 }
 
+impl Encoding {
+    pub(crate) fn of(start: &[u8]) -> Self {
+        if start.trim_ascii_start().starts_with(b"(") { Encoding::SExpressions } else { Encoding::JsonLines }
+    }
+}
+
 impl Record {
     pub fn new(tag: &str, fields: impl IntoIterator<Item = Field>) -> Self {
         Record { tag: tag.to_owned(), fields: fields.into_iter().collect() }
@@ -33,18 +39,7 @@ impl Record {
 
     /// Appends the record's line. The line in JSON is the record's canonical form.
     pub fn encode(&self, encoding: Encoding, line: &mut Vec<u8>) {
-        let json = encoding == Encoding::JsonLines;
-        line.extend_from_slice(if json { b"[\"" } else { b"(" });
-        line.extend_from_slice(self.tag.as_bytes());
-        line.extend(json.then_some(b'"'));
-        for field in &self.fields {
-            line.push(if json { b',' } else { b' ' });
-            match field {
-                Field::Text(text) if !json => quote(text, line),
-                _ => serde_json::to_writer(&mut *line, field).expect("a vector takes any bytes"),
-            }
-        }
-        line.extend_from_slice(if json { b"]\n" } else { b")\n" });
+        encode(&self.tag, &self.fields, encoding, line)
     }
 
     /// Reads a line into this record's buffers. Returns whether the line is known to be in canonical form.
@@ -94,6 +89,21 @@ impl Record {
     pub(crate) fn read(&self) -> Fields<'_> {
         Fields(&self.fields)
     }
+}
+
+pub fn encode(tag: &str, fields: &[Field], encoding: Encoding, line: &mut Vec<u8>) {
+    let json = encoding == Encoding::JsonLines;
+    line.extend_from_slice(if json { b"[\"" } else { b"(" });
+    line.extend_from_slice(tag.as_bytes());
+    line.extend(json.then_some(b'"'));
+    for field in fields {
+        line.push(if json { b',' } else { b' ' });
+        match field {
+            Field::Text(text) if !json => quote(text, line),
+            _ => serde_json::to_writer(&mut *line, field).expect("a vector takes any bytes"),
+        }
+    }
+    line.extend_from_slice(if json { b"]\n" } else { b")\n" });
 }
 
 fn is_tag_byte(byte: u8) -> bool {

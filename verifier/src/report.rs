@@ -1,6 +1,8 @@
 //! What the verifier found.
 
+use crate::digest::Identity;
 use serde::Serialize;
+use std::fmt;
 
 /// A statement that was proved or assumed.
 #[derive(Clone, Debug, Serialize)]
@@ -19,4 +21,125 @@ pub struct Claim {
 pub struct Findings {
     pub claims: Vec<Claim>,
     pub assumptions: Vec<Claim>,
+}
+
+/// With several causes, the greatest wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    #[default]
+    Ok,
+    /// A limit was hit, or something is assumed.
+    Undecided,
+    /// The certificate is rejected.
+    Failed,
+    /// The file cannot be read.
+    Error,
+}
+
+impl Status {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Status::Ok => 0,
+            Status::Failed => 1,
+            Status::Error => 2,
+            Status::Undecided => 3,
+        }
+    }
+}
+
+/// The verdict on one certificate. One that is not accepted to its end has no claims.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Certificate {
+    pub path: String,
+    pub status: Status,
+    /// Why the status is not `ok`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    pub program_digest: Option<String>,
+    /// How many constants were type-checked, in all programs and outside sections.
+    pub declarations: usize,
+    pub claims: Vec<Claim>,
+    pub assumptions: Vec<Claim>,
+    #[serde(skip)]
+    pub programs: Vec<Identity>,
+}
+
+impl Certificate {
+    pub(crate) fn accepted(path: String, programs: Vec<(Identity, Findings)>) -> Self {
+        let (mut certificate, count) = (Certificate { path, ..Certificate::default() }, programs.len());
+        for (number, (mut identity, mut findings)) in (1..).zip(programs) {
+            for claim in findings.claims.iter_mut().chain(&mut findings.assumptions) {
+                identity.claims.extend(claim.subject.clone());
+                if count > 1 {
+                    claim.statement += &format!("  # in program {number} of {count}");
+                }
+            }
+            certificate.declarations += identity.declarations.len();
+            certificate.claims.append(&mut findings.claims);
+            certificate.assumptions.append(&mut findings.assumptions);
+            certificate.programs.push(identity);
+        }
+        Certificate { program_digest: Some(Identity::joint_digest(&certificate.programs)), ..certificate }
+    }
+
+    /// A certificate that establishes nothing.
+    pub fn refused(path: String, status: Status, reason: String) -> Self {
+        Certificate { path, status, reason: Some(reason), ..Certificate::default() }
+    }
+
+    pub(crate) fn unreadable(path: String, error: &std::io::Error) -> Self {
+        Certificate::refused(path, Status::Error, format!("cannot read the file: {error}"))
+    }
+}
+
+impl fmt::Display for Certificate {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for Claim { kind, statement, .. } in &self.claims {
+            writeln!(out, "{kind}: {statement}")?;
+        }
+        for Claim { kind, statement, .. } in &self.assumptions {
+            writeln!(out, "assumed {kind}: {statement}")?;
+        }
+        let verdict = match self.status {
+            Status::Ok => "verified",
+            Status::Undecided => "undecided",
+            Status::Failed => "rejected",
+            Status::Error => "error",
+        };
+        write!(out, "{}: {verdict}", self.path)?;
+        if let Some(reason) = &self.reason {
+            write!(out, ": {reason}")?;
+        }
+        let Some(digest) = &self.program_digest else { return Ok(()) };
+        let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let (claims, declarations) = (counted(self.claims.len(), "claim"), counted(self.declarations, "declaration"));
+        write!(out, " ({claims}, {declarations}, program {digest})")
+    }
+}
+
+/// The verdicts on several certificates.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    pub status: Status,
+    pub certificates: Vec<Certificate>,
+}
+
+impl Report {
+    pub fn new(certificates: Vec<Certificate>) -> Self {
+        Report { status: certificates.iter().map(|one| one.status).max().unwrap_or_default(), certificates }
+    }
+
+    /// Writes the report as one JSON value, or as text.
+    pub fn write(&self, json: bool, out: impl std::io::Write) -> std::io::Result<()> {
+        use std::io::Write;
+        let mut out = std::io::BufWriter::new(out);
+        if json {
+            serde_json::to_writer(&mut out, self)?;
+            writeln!(out)?;
+        } else {
+            self.certificates.iter().try_for_each(|certificate| writeln!(out, "{certificate}"))?;
+        }
+        out.flush()
+    }
 }

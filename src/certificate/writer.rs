@@ -1,0 +1,182 @@
+//! Streams programs, their queries and their analyses into a certificate.
+
+use super::nodes::Nodes;
+use super::output::Output;
+use crate::logic::{Class, Constant, Goal, Modality, Operator, Program, Solution, Term};
+use lollicert_verify::{Identity, Record};
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+/// Errors of the file are kept until [`Writer::finish`]. A writer that is dropped leaves no file.
+pub struct Writer {
+    nodes: Nodes,
+    /// How many declarations of the current program are written, if it has begun.
+    declared: Option<usize>,
+    /// The number of nodes before the open section.
+    section: Option<u32>,
+    /// The declarations that belonged to the last section.
+    local: Range<usize>,
+    programs: Vec<Identity>,
+}
+
+fn operator_role(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Add => "add",
+        Operator::Subtract => "subtract",
+        Operator::Multiply => "multiply",
+        Operator::Divide => "divide",
+        Operator::Modulo => "modulo",
+        Operator::Remainder => "remainder",
+        Operator::Minimum => "minimum",
+        Operator::Maximum => "maximum",
+        Operator::Absolute => "absolute",
+        Operator::Negate => "negate",
+    }
+}
+
+impl Writer {
+    /// Writes S-expressions if the name ends in `.sexp`, and otherwise JSON Lines.
+    pub fn create(path: &Path) -> io::Result<Self> {
+        Output::create(path).map(Writer::new)
+    }
+
+    pub fn in_memory() -> Self {
+        Writer::new(Output::in_memory())
+    }
+
+    fn new(mut output: Output) -> Self {
+        output.begin("lollicert").integer(1).emit();
+        Writer { nodes: Nodes::new(output), declared: None, section: None, local: 0..0, programs: Vec::new() }
+    }
+
+    /// The programs that have ended, as the verifier will report them, but without their claims.
+    pub fn programs(&self) -> &[Identity] {
+        &self.programs
+    }
+
+    /// The number of a term's node, for a record to refer to.
+    pub fn term(&mut self, program: &Program, term: Term) -> u32 {
+        self.nodes.term(program, term)
+    }
+
+    /// Writes a record that is not a node.
+    pub fn record(&mut self, record: Record) {
+        self.nodes.output.record = record;
+        self.nodes.output.emit();
+    }
+
+    fn roles<const N: usize>(&mut self, constant: Constant, roles: [(&str, bool); N]) {
+        for (role, _) in roles.into_iter().filter(|&(_, holds)| holds) {
+            self.nodes.output.begin("role").text(role).integer(constant.0).emit();
+        }
+    }
+
+    /// Writes a declaration, with the roles that checking a term or a proof depends on.
+    fn declare(&mut self, program: &Program, constant: Constant) {
+        let declaration = &program[constant];
+        let classifier = self.term(program, declaration.classifier);
+        let (tag, body) = match declaration.class {
+            Class::Sort => ("sort", None),
+            Class::Predicate => ("predicate", None),
+            Class::Constructor | Class::Clause(Modality::Unrestricted) => ("constant", None),
+            Class::Clause(Modality::Linear) => ("linear", None),
+            Class::Clause(Modality::Affine) => ("affine-clause", None),
+            Class::Definition { body, .. } => ("define", Some(self.term(program, body))),
+        };
+        self.nodes.output.begin(tag).text(program.name(constant)).integer(classifier).integers(body).emit();
+        let is = |sort| sort == Some(constant);
+        self.roles(constant, [("integers", is(program.integers)), ("strings", is(program.strings))]);
+        if let Some(operator) = declaration.operator {
+            self.roles(constant, [(operator_role(operator), true)]);
+        }
+    }
+
+    fn declare_up_to(&mut self, program: &Program, end: usize) {
+        self.end_query();
+        if self.declared.is_none() {
+            self.nodes.output.begin("program").emit();
+        }
+        let start = self.declared.unwrap_or(0);
+        (start..end).for_each(|number| self.declare(program, Constant(number as u32)));
+        self.declared = Some(start.max(end));
+    }
+
+    /// Opens a section. The declarations from `local_from` on are the goal's own.
+    pub fn begin_query(&mut self, program: &Program, goal: &Goal, local_from: usize) {
+        self.declare_up_to(program, local_from);
+        self.nodes.output.begin("query-begin").emit();
+        (self.section, self.local) = (Some(self.nodes.count()), local_from..program.declarations.len());
+        self.local.clone().for_each(|number| self.declare(program, Constant(number as u32)));
+        self.nodes.shares_proofs = goal.tabling && program.declarations.iter().any(|declaration| declaration.tabled);
+        let formula = self.term(program, goal.formula);
+        self.nodes.output.begin("query").integers([goal.variables.len() as u32, formula]).emit();
+    }
+
+    /// Writes a solution of the open section's goal, if it has a proof.
+    pub fn answer(&mut self, program: &Program, solution: &Solution) {
+        let Some(proof) = &solution.proof else { return };
+        let terms = proof.free_types.iter().chain(&solution.values);
+        let terms: Vec<u32> = terms.map(|&term| self.term(program, term)).collect();
+        let root = self.nodes.proof(program, proof);
+        self.nodes.output.begin("answer").integer(proof.free_types.len() as u32).integers(terms).integer(root).emit();
+    }
+
+    pub fn end_query(&mut self) {
+        if let Some(outside) = self.section.take() {
+            self.nodes.output.begin("query-end").emit();
+            self.nodes.truncate(outside);
+        }
+    }
+
+    /// Writes the rest of the declarations, and the roles that a later directive could have changed.
+    /// Only analyses may follow.
+    pub fn close_signature(&mut self, program: &Program) {
+        let ends_in_locals = self.local.end == program.declarations.len() && self.declared.is_some();
+        let end = if ends_in_locals { self.local.start } else { program.declarations.len() };
+        self.declare_up_to(program, end);
+        for (constant, declaration) in program.constants().zip(&program.declarations[..end]) {
+            let roles = [
+                ("clause", matches!(declaration.class, Class::Definition { clause: true, .. })),
+                ("outside-in", declaration.outside_in && declaration.modality().is_some()),
+                ("synchronous", declaration.synchronous),
+                ("tabled", declaration.tabled),
+                ("deterministic", declaration.deterministic),
+            ];
+            self.roles(constant, roles);
+        }
+    }
+
+    /// Ends a program whose signature is closed.
+    pub fn seal_program(&mut self) {
+        let identity = self.nodes.output.digests.end_program();
+        self.nodes.output.begin("digest").text(&identity.digest).emit();
+        self.programs.push(identity);
+        self.nodes.truncate(0);
+        (self.declared, self.local) = (None, 0..0);
+    }
+
+    /// Ends a program, with the records of its analyses.
+    pub fn end_program(&mut self, program: &Program, analyses: impl IntoIterator<Item = Record>) {
+        self.close_signature(program);
+        analyses.into_iter().for_each(|record| self.record(record));
+        self.seal_program();
+    }
+
+    /// Puts the file in its place. A program that has not ended is ended where it stands.
+    pub fn finish(self) -> io::Result<()> {
+        self.into_bytes().map(drop)
+    }
+
+    /// As [`Writer::finish`], and returns the certificate if it is in memory.
+    pub fn into_bytes(mut self) -> io::Result<Vec<u8>> {
+        if self.programs.is_empty() && self.declared.is_none() {
+            self.nodes.output.begin("program").emit();
+            self.seal_program();
+        } else if self.declared.is_some() {
+            self.end_query();
+            self.seal_program();
+        }
+        self.nodes.output.finish()
+    }
+}

@@ -1,0 +1,108 @@
+//! Checks one program: which record may stand where, and which rule reads it.
+
+use crate::analysis::Analyses;
+use crate::declaration::DECLARATIONS;
+use crate::fault::{Checked, ensure, reject};
+use crate::node::Nodes;
+use crate::query::Query;
+use crate::record::Fields;
+use crate::report::{Claim, Findings};
+use crate::signature::{Class, Signature};
+
+struct Section {
+    /// The number of nodes before it.
+    nodes: usize,
+    /// The number of declarations before it.
+    declarations: usize,
+    query: Option<Query>,
+}
+
+#[derive(Default)]
+pub struct Program {
+    signature: Signature,
+    nodes: Nodes,
+    section: Option<Section>,
+    /// Whether an analysis has begun, so that the signature is final.
+    is_closed: bool,
+    analyses: Analyses,
+    findings: Findings,
+    /// For each claim that a section made, the number of declarations before that section.
+    prefixes: Vec<usize>,
+}
+
+impl Program {
+    /// Takes a record between `program` and `digest`.
+    pub fn record(&mut self, tag: &str, fields: &mut Fields) -> Checked {
+        let Program { signature, nodes, .. } = self;
+        signature.terms.fuel.credit_record();
+        let is_answering = matches!(self.section, Some(Section { query: Some(_), .. }));
+        if is_answering && nodes.read_proof(signature, tag, fields)? || nodes.read_term(signature, tag, fields)? {
+            return Ok(());
+        }
+        let is_declaration = DECLARATIONS.contains(&tag);
+        match (tag, &mut self.section) {
+            (_, Some(_)) => return self.in_section(tag, fields),
+            (_, None) if self.is_closed && (is_declaration || matches!(tag, "role" | "query-begin")) => {
+                reject!("`{tag}` follows an analysis")
+            }
+            (_, None) if is_declaration => _ = signature.declare(nodes, tag, fields)?,
+            ("role", None) => _ = signature.role(fields)?,
+            ("query-begin", section) => {
+                *section = Some(Section { nodes: nodes.len(), declarations: signature.declarations.len(), query: None })
+            }
+            _ => {
+                self.is_closed = true;
+                self.analyses.record(signature, nodes, tag, fields)?
+            }
+        }
+        Ok(())
+    }
+
+    fn in_section(&mut self, tag: &str, fields: &mut Fields) -> Checked {
+        let Program { signature, nodes, section: Some(section), .. } = self else { return Ok(()) };
+        let (kind, mut statement) = match (tag, &mut section.query) {
+            ("answer", Some(query)) => ("answer", query.answer(signature, nodes, fields)?),
+            ("sort" | "predicate" | "constant", None) => {
+                let class = signature.declare(nodes, tag, fields)?;
+                ensure!(!matches!(class, Class::Clause(_)), "a section declares a clause");
+                return Ok(());
+            }
+            ("role", None) => {
+                let constant = signature.role(fields)?;
+                ensure!(constant.0 as usize >= section.declarations, "a section gives a role to an outer constant");
+                return Ok(());
+            }
+            ("query", query @ None) => {
+                let formula = query.insert(Query::new(signature, nodes, fields)?).formula;
+                return self.analyses.goal(signature, formula);
+            }
+            ("query-end", Some(_)) => {
+                nodes.truncate(section.nodes);
+                signature.truncate(section.declarations);
+                self.section = None;
+                return Ok(());
+            }
+            _ => reject!("`{tag}` is not a record that may stand here"),
+        };
+        let local: Vec<_> = signature.constants().skip(section.declarations).map(|it| signature.name(it)).collect();
+        if !local.is_empty() {
+            signature.terms.fuel.spend(local.len());
+            statement += &format!("  # with new constants {}", local.join(", "));
+        }
+        self.findings.claims.push(Claim { kind, statement, subject: None });
+        self.prefixes.push(section.declarations);
+        Ok(())
+    }
+
+    /// Ends the program, at its `digest`.
+    pub fn finish(mut self) -> Checked<Findings> {
+        ensure!(self.section.is_none(), "a section has no end");
+        let total = self.signature.declarations.len();
+        for (claim, prefix) in self.findings.claims.iter_mut().zip(self.prefixes).filter(|(_, prefix)| *prefix < total)
+        {
+            claim.statement += &format!("  # from the first {prefix} of {total} declarations");
+        }
+        self.analyses.finish(&mut self.signature, &mut self.findings)?;
+        Ok(self.findings)
+    }
+}

@@ -1,0 +1,83 @@
+//! Checks certificates, each on a stack that is large enough, and applies the user's demands.
+
+use crate::fault::STACK_BYTES;
+use crate::file::check;
+use crate::report::{Certificate, Report, Status};
+use std::fs::File;
+use std::io::BufReader;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+/// Each thread reserves a large stack.
+const MOST_THREADS: usize = 8;
+
+/// What a certificate must meet, beyond being right.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Options {
+    /// Reject a certificate that is about any other program
+    #[arg(long, value_name = "HEX", value_parser = digest)]
+    pub program_digest: Option<String>,
+    /// List assumed claims, but do not count them as undecided
+    #[arg(long)]
+    pub allow_assumptions: bool,
+}
+
+fn digest(text: &str) -> Result<String, &'static str> {
+    blake3::Hash::from_hex(text).map(|digest| digest.to_string()).map_err(|_| "expected 64 hexadecimal digits")
+}
+
+impl Options {
+    fn apply(&self, mut certificate: Certificate) -> Certificate {
+        if let (Some(wanted), Some(found)) = (&self.program_digest, &certificate.program_digest)
+            && wanted != found
+        {
+            let reason = format!("its program has the digest {found}, not {wanted}");
+            return Certificate::refused(certificate.path, Status::Failed, reason);
+        }
+        if !certificate.assumptions.is_empty() && !self.allow_assumptions {
+            certificate.status = Status::Undecided;
+            certificate.reason = Some("it has assumptions; --allow-assumptions accepts them".to_owned());
+        }
+        certificate
+    }
+}
+
+/// One verdict for each name, in order.
+fn in_parallel(names: &[String], verify: impl Fn(usize) -> Certificate + Sync) -> Vec<Certificate> {
+    let verdicts: Vec<OnceLock<Certificate>> = names.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        while let position = next.fetch_add(1, Ordering::Relaxed)
+            && let Some(verdict) = verdicts.get(position)
+        {
+            verdict.get_or_init(|| verify(position));
+        }
+    };
+    let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS).min(names.len());
+    // If no thread starts, the verdicts stay empty.
+    thread::scope(|scope| {
+        (0..threads).for_each(|_| _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work))
+    });
+    let no_stack = |name: &String| Certificate::refused(name.clone(), Status::Undecided, "out of memory".to_owned());
+    verdicts
+        .into_iter()
+        .zip(names)
+        .map(|(verdict, name)| verdict.into_inner().unwrap_or_else(|| no_stack(name)))
+        .collect()
+}
+
+/// Checks certificate files, several at a time.
+pub fn verify_files(paths: &[PathBuf], options: &Options) -> Report {
+    let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+    Report::new(in_parallel(&names, |position| match File::open(&paths[position]) {
+        Ok(file) => options.apply(check(names[position].clone(), BufReader::with_capacity(1 << 16, file))),
+        Err(error) => Certificate::unreadable(names[position].clone(), &error),
+    }))
+}
+
+/// Checks a certificate that is in memory.
+pub fn verify_bytes(name: &str, certificate: &[u8], options: &Options) -> Certificate {
+    in_parallel(&[name.to_owned()], |_| options.apply(check(name.to_owned(), certificate))).remove(0)
+}
