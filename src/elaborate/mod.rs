@@ -1,5 +1,6 @@
 //! Type reconstruction: from each language's surface syntax to the core logic.
 
+mod elf;
 mod lollimon;
 
 use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution};
@@ -37,5 +38,8 @@ pub trait Frontend {
 
 /// A front end for an empty program, which it gives its built-in declarations.
 pub fn frontend(program: &mut Program) -> Box<dyn Frontend> {
-    Box::new(lollimon::LolliMon::new(program))
+    match program.language {
+        Language::Elf => Box::new(elf::Elf::default()),
+        _ => Box::new(lollimon::LolliMon::new(program)),
+    }
 }

@@ -4,10 +4,12 @@ mod claim;
 mod clause;
 mod program;
 mod proof;
+mod proof_term;
 mod query;
 mod substitution;
 mod symbol;
 mod term;
+mod view;
 
 pub use claim::{Claim, Mode, Order, Relation, Statement};
 pub use program::{Class, Constant, Declaration, Fixity, Language, Modality, Operator, Outline, Program};

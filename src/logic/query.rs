@@ -13,6 +13,9 @@ pub struct Goal {
     pub outside_in: bool,
     /// Whether predicates marked as tabled use their tables.
     pub tabling: bool,
+    /// Whether `G` is `M₁ = N₁ ⊗ … ⊗ G'`, with equations that type reconstruction left to the search. It is well
+    /// typed only where they hold, so no certificate can state it.
+    pub conditional: bool,
     /// The outline of `formula`.
     pub outline: Outline,
 }

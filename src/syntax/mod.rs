@@ -1,9 +1,10 @@
 //! Parsing and printing for each language.
 
+pub mod elf;
 pub mod lollimon;
 mod proof;
 
-use crate::logic::{Program, Proof, Term};
+use crate::logic::{Language, Program, Proof, Term};
 
 /// What the printers need to know besides the term.
 #[derive(Clone, Copy)]
@@ -23,10 +24,16 @@ impl Default for Naming<'_> {
 
 /// Writes a term or formula in the program's own language.
 pub fn show(program: &Program, term: Term, naming: Naming) -> String {
-    lollimon::show(program, term, naming)
+    match program.language {
+        Language::Elf => elf::show(program, term, naming),
+        _ => lollimon::show(program, term, naming),
+    }
 }
 
 /// Writes a proof term.
 pub fn show_proof(program: &mut Program, proof: &Proof, naming: Naming) -> String {
-    proof::show_proof(program, proof, naming)
+    match (program.language == Language::Elf).then(|| proof.to_term(&mut program.terms)).flatten() {
+        Some(term) => elf::show(program, term, naming),
+        None => proof::show_proof(program, proof, naming),
+    }
 }

@@ -162,7 +162,7 @@ impl LolliMon {
         host: &mut dyn Host,
     ) -> Result<Goal, Diagnostic> {
         let ((formula, outline), variables) = self.formula(program, tree, root, false, host)?;
-        Ok(Goal { formula, variables, outside_in: self.scope.outside_in, tabling: true, outline })
+        Ok(Goal { formula, variables, outside_in: self.scope.outside_in, tabling: true, conditional: false, outline })
     }
 }
 

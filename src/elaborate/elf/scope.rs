@@ -1,0 +1,108 @@
+//! What each name means now.
+
+use super::approximate::Inferred;
+use crate::logic::{Class, Constant, Program, Symbol};
+use crate::source::{Diagnostic, Span, suggest};
+use crate::syntax::elf::Operators;
+use crate::syntax::elf::ast::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What reconstruction keeps about a constant.
+pub struct Details {
+    /// Without its implicit arguments.
+    pub approximation: Inferred,
+    /// Whether it is a definition that is expanded wherever it is written.
+    pub abbreviation: bool,
+    /// `%name`: what to call an implicit variable of this family.
+    pub variable_name: Option<Symbol>,
+}
+
+#[derive(Default)]
+pub struct Scope {
+    /// `None` for a name whose declaration failed.
+    constants: FxHashMap<Symbol, Option<Constant>>,
+    pub details: Vec<Details>,
+    pub operators: Operators,
+    pub blocks: FxHashSet<Symbol>,
+}
+
+impl Scope {
+    /// Shadows any earlier meaning of a name, and its fixity with it.
+    pub fn bind(&mut self, name: Symbol, constant: Option<Constant>) {
+        self.constants.insert(name, constant);
+        if constant.is_some() {
+            self.operators.remove(&name);
+        }
+    }
+
+    pub fn details(&self, constant: Constant) -> &Details {
+        &self.details[constant.0 as usize]
+    }
+
+    /// Using a name whose declaration failed is only a warning, since the cause has been reported.
+    pub fn find(&self, program: &Program, symbol: Symbol, span: Span) -> Result<Option<Constant>, Diagnostic> {
+        match self.constants.get(&symbol) {
+            Some(None) => {
+                let message = format!("this is skipped, because `{}` could not be defined", &program.symbols[symbol]);
+                Err(Diagnostic::warning(span, message))
+            }
+            found => Ok(found.copied().flatten()),
+        }
+    }
+
+    pub fn undeclared(
+        &self,
+        program: &Program,
+        symbol: Symbol,
+        span: Span,
+        bound: impl IntoIterator<Item = Symbol>,
+    ) -> Diagnostic {
+        let name = &program.symbols[symbol];
+        let candidates = self.constants.keys().copied().chain(bound).map(|symbol| &program.symbols[symbol]);
+        Diagnostic::error(span, format!("`{name}` is not declared")).with_suggestion(suggest(name, candidates))
+    }
+
+    pub fn constant(&self, program: &Program, name: Name) -> Result<Constant, Diagnostic> {
+        self.find(program, name.symbol, name.span)?.ok_or_else(|| self.undeclared(program, name.symbol, name.span, []))
+    }
+
+    /// The declared family that a name stands for, through definitions.
+    pub fn family(&self, program: &Program, name: Name) -> Result<Constant, Diagnostic> {
+        let constant = self.constant(program, name)?;
+        let family = match program[constant].class {
+            Class::Definition { body, .. } if program.target(program[constant].classifier).is_none() => {
+                program.target(body)
+            }
+            class => (class == Class::Predicate).then_some(constant),
+        };
+        let message = || format!("`{}` is a term, not a type family", program.name(constant));
+        family.ok_or_else(|| Diagnostic::error(name.span, message()))
+    }
+
+    /// As [`Scope::family`], for a directive about arguments: a view stands for itself, and any other
+    /// definition must be just another name.
+    pub fn predicate(&self, program: &Program, name: Name) -> Result<Constant, Diagnostic> {
+        let (family, mut constant) = (self.family(program, name)?, self.constant(program, name)?);
+        while let Class::Definition { body, .. } = program[constant].class {
+            if program.is_view(constant) && !self.details(constant).abbreviation {
+                return Ok(constant);
+            }
+            let Some((renamed, [])) = program.terms.as_constant(body) else {
+                let message = format!("`{}` is defined, and not just as another name", program.name(constant));
+                return Err(
+                    Diagnostic::error(name.span, message).with_note(format!("name `{}` here", program.name(family)))
+                );
+            };
+            constant = renamed;
+        }
+        Ok(family)
+    }
+
+    pub fn check_blocks(&self, program: &Program, blocks: &[Name]) -> Result<(), Diagnostic> {
+        let Some(missing) = blocks.iter().find(|name| !self.blocks.contains(&name.symbol)) else { return Ok(()) };
+        self.find(program, missing.symbol, missing.span)?;
+        let name = &program.symbols[missing.symbol];
+        let suggestion = suggest(name, self.blocks.iter().map(|&block| &program.symbols[block]));
+        Err(Diagnostic::error(missing.span, format!("`{name}` is not a block")).with_suggestion(suggestion))
+    }
+}

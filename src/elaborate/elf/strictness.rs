@@ -1,0 +1,53 @@
+//! Whether a definition is injective, so that two of its instances are equal only if their arguments are.
+
+use crate::limits::deep;
+use crate::logic::{Head, Node, Program, Term, Terms};
+use rustc_hash::FxHashSet;
+
+/// Whether each argument of `body : classifier` has a strict occurrence: on a rigid path, and applied to distinct
+/// local variables. One in the type counts too, since terms that are compared have the same type.
+pub fn is_strict(program: &mut Program, mut classifier: Term, mut body: Term) -> bool {
+    let mut search = Search { strict: Vec::new(), seen: FxHashSet::default() };
+    loop {
+        classifier = program.unfold(classifier);
+        let Node::Pi(domain, range) = program.terms.node(classifier) else { break };
+        search.visit(&program.terms, domain, 0);
+        search.strict.push(false);
+        search.seen.clear();
+        classifier = range;
+        body = match program.terms.node(body) {
+            Node::Lam(inner) => inner,
+            _ => {
+                let (function, variable) = (program.terms.shift(body, 1), program.terms.bound(0));
+                program.terms.apply(function, &[variable])
+            }
+        };
+    }
+    search.visit(&program.terms, classifier, 0);
+    search.visit(&program.terms, body, 0);
+    search.strict.iter().all(|&strict| strict)
+}
+
+struct Search {
+    /// For each argument so far.
+    strict: Vec<bool>,
+    seen: FxHashSet<(Term, u32)>,
+}
+
+impl Search {
+    fn visit(&mut self, terms: &Terms, term: Term, depth: u32) {
+        if terms.loose(term) <= depth || !self.seen.insert((term, depth)) {
+            return;
+        }
+        match terms.node(term) {
+            Node::Root(Head::Bound(index), spine) if index >= depth => {
+                let arguments = terms.arguments(spine);
+                let is_local = |&argument: &Term| matches!(terms.node(argument), Node::Root(Head::Bound(local), spine) if local < depth && spine.is_empty());
+                let is_pattern = arguments.iter().enumerate().all(|(n, x)| is_local(x) && !arguments[..n].contains(x));
+                let position = self.strict.len() - 1 - (index - depth) as usize;
+                self.strict[position] |= is_pattern;
+            }
+            _ => deep(|| terms.for_each_part(term, |part, binders| self.visit(terms, part, depth + binders))),
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! Higher-order pattern unification with pruning. What is not a pattern is postponed.
+
+use super::store::{Arguments, Expression, Form, Head, Meta, Spine, Store, Variable};
+use crate::limits::deep;
+use crate::logic::{Class, Term};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+type Variables = SmallVec<[Variable; 8]>;
+
+/// Why two expressions cannot be equal.
+#[derive(Clone, Copy, Debug)]
+pub enum Clash {
+    Differ(Expression, Expression),
+    /// The first would have to contain itself in the second.
+    Occurs(Expression, Expression),
+    /// The expression would have to mention a variable that is bound after it.
+    Escapes(Expression, Variable),
+}
+
+#[derive(Clone, Copy)]
+enum Obstacle {
+    Occurs,
+    Escapes(Variable),
+}
+
+/// One pass over what is to become a metavariable's solution.
+struct Restriction {
+    target: Meta,
+    allowed: Variables,
+    stamp: u32,
+    /// Something is in the way, but inside an argument that may yet be dropped.
+    blocked: bool,
+}
+
+pub struct Unifier<'a, 'program> {
+    store: &'a mut Store<'program>,
+    /// Whether only to compare, instantiating nothing.
+    comparing: bool,
+    equal: FxHashSet<(Term, Term)>,
+    pub postponed: Vec<(Expression, Expression)>,
+    /// Whether any metavariable was instantiated.
+    pub progressed: bool,
+}
+
+impl<'a, 'program> Unifier<'a, 'program> {
+    pub fn new(store: &'a mut Store<'program>) -> Self {
+        Unifier { store, comparing: false, equal: FxHashSet::default(), postponed: Vec::new(), progressed: false }
+    }
+
+    /// `M ≐ N`, for two expressions of one approximate type.
+    pub fn unify(&mut self, left: Expression, right: Expression) -> Result<(), Clash> {
+        let (left, right) = (self.store.resolve(left), self.store.resolve(right));
+        match (self.store[left].form, self.store[right].form) {
+            _ if left == right => Ok(()),
+            (Form::Closed(first), Form::Closed(second)) => {
+                if first != second && !self.equal.contains(&(first, second)) {
+                    deep(|| self.decompose(left, right))?;
+                    self.equal.insert((first, second));
+                }
+                Ok(())
+            }
+            _ => deep(|| self.decompose(left, right)),
+        }
+    }
+
+    fn decompose(&mut self, left: Expression, right: Expression) -> Result<(), Clash> {
+        let (first, second) = (self.store.expose(left), self.store.expose(right));
+        match (self.store[first].form, self.store[second].form) {
+            (Form::Type, Form::Type) => Ok(()),
+            (Form::Pi(x, a, b), Form::Pi(y, c, d)) => {
+                self.unify(a, c)?;
+                let variable = self.common_variable(x, second);
+                let (b, d) = (self.store.instantiate(b, x, variable), self.store.instantiate(d, y, variable));
+                self.unify(b, d)
+            }
+            (Form::Lam(x, _), Form::Lam(y, _)) if x == y => {
+                let variable = self.store.local(x);
+                self.unify_applied(first, second, variable)
+            }
+            (Form::Lam(x, _), _) => {
+                let variable = self.common_variable(x, second);
+                self.unify_applied(first, second, variable)
+            }
+            (_, Form::Lam(y, _)) => {
+                let variable = self.common_variable(y, first);
+                self.unify_applied(first, second, variable)
+            }
+            (Form::Root(f, ys), Form::Root(g, zs)) => match (self.flexible(f), self.flexible(g)) {
+                (None, None) => self.rigid_rigid((left, f, ys), (right, g, zs)),
+                (Some(meta), Some(other)) if meta == other => {
+                    self.intersect(meta, (left, ys), (right, zs));
+                    Ok(())
+                }
+                (one, other) => {
+                    let one = one.and_then(|meta| Some((meta, self.pattern(ys)?, left, right)));
+                    let other = other.and_then(|meta| Some((meta, self.pattern(zs)?, right, left)));
+                    // The side with more variables in scope can take the other as it is.
+                    let best = other.into_iter().chain(one).max_by_key(|(meta, scope, ..)| (scope.len(), meta.0));
+                    let solved = match best {
+                        Some((meta, scope, flexible, value)) => self.solve(meta, scope, flexible, value)?,
+                        None => false,
+                    };
+                    self.postponed.extend((!solved).then_some((left, right)));
+                    Ok(())
+                }
+            },
+            (Form::Root(head, spine), _) => self.unfold_against(head, spine, right, Clash::Differ(left, right)),
+            (_, Form::Root(head, spine)) => self.unfold_against(head, spine, left, Clash::Differ(left, right)),
+            _ => Err(Clash::Differ(left, right)),
+        }
+    }
+
+    /// A variable that is not free in `other`: `preferred` if it surely is not, which saves a renaming.
+    fn common_variable(&mut self, preferred: Variable, other: Expression) -> Expression {
+        let is_safe = self.store[other].mask & preferred.bit() == 0;
+        let variable = if is_safe { preferred } else { self.store.fresh_variable() };
+        self.store.local(variable)
+    }
+
+    fn unify_applied(&mut self, left: Expression, right: Expression, variable: Expression) -> Result<(), Clash> {
+        let (left, right) = (self.store.apply(left, &[variable]), self.store.apply(right, &[variable]));
+        self.unify(left, right)
+    }
+
+    fn flexible(&self, head: Head) -> Option<Meta> {
+        match head {
+            Head::Meta(meta) if !self.comparing && !self.store[meta].rigid => Some(meta),
+            _ => None,
+        }
+    }
+
+    /// Every definition that is not expanded on sight is strict, and so injective. Of two, the later is unfolded.
+    fn rigid_rigid(
+        &mut self,
+        (left, f, ys): (Expression, Head, Spine),
+        (right, g, zs): (Expression, Head, Spine),
+    ) -> Result<(), Clash> {
+        if f == g {
+            return self.store.copy(ys).into_iter().zip(self.store.copy(zs)).try_for_each(|(y, z)| self.unify(y, z));
+        }
+        let height = |head| match head {
+            Head::Const(constant) if matches!(self.store.program[constant].class, Class::Definition { .. }) => {
+                Some(constant)
+            }
+            _ => None,
+        };
+        let (head, spine, other) = if height(f) > height(g) { (f, ys, right) } else { (g, zs, left) };
+        self.unfold_against(head, spine, other, Clash::Differ(left, right))
+    }
+
+    fn unfold_against(&mut self, head: Head, spine: Spine, other: Expression, clash: Clash) -> Result<(), Clash> {
+        let unfolded = self.store.unfold(head, &self.store.copy(spine)).ok_or(clash)?;
+        self.unify(unfolded, other)
+    }
+
+    /// `X·ys ≐ X·zs`
+    fn intersect(&mut self, meta: Meta, (left, ys): (Expression, Spine), (right, zs): (Expression, Spine)) {
+        let solved = if let (Some(ys), Some(zs)) = (self.pattern(ys), self.pattern(zs)) {
+            self.prune(meta, &ys.iter().zip(&zs).map(|(y, z)| y == z).collect::<SmallVec<[bool; 16]>>())
+        } else {
+            Unifier { comparing: true, ..Unifier::new(self.store) }.unify(left, right).is_ok()
+        };
+        self.postponed.extend((!solved).then_some((left, right)));
+    }
+
+    /// The arguments, if they are distinct variables.
+    fn pattern(&mut self, spine: Spine) -> Option<Variables> {
+        let (mut variables, mut mask) = (Variables::new(), 0);
+        for argument in self.store.copy(spine) {
+            let variable = self.as_variable(argument)?;
+            if mask & variable.bit() != 0 && variables.contains(&variable) {
+                return None;
+            }
+            mask |= variable.bit();
+            variables.push(variable);
+        }
+        Some(variables)
+    }
+
+    /// The variable that an expression η-contracts to.
+    fn as_variable(&mut self, expression: Expression) -> Option<Variable> {
+        let (mut binders, mut body) = (Variables::new(), self.store.resolve(expression));
+        while let Form::Lam(variable, inner) = self.store[body].form {
+            binders.push(variable);
+            body = self.store.resolve(inner);
+        }
+        let Form::Root(Head::Local(head), spine) = self.store[body].form else { return None };
+        let contracts = self.store.arguments(spine).len() == binders.len()
+            && (binders.is_empty() || !binders.contains(&head) && deep(|| self.pattern(spine))? == binders);
+        contracts.then_some(head)
+    }
+
+    /// `X·scope ≐ value`. Returns whether `X` could be instantiated yet.
+    fn solve(&mut self, meta: Meta, scope: Variables, flexible: Expression, value: Expression) -> Result<bool, Clash> {
+        let mut restriction =
+            Restriction { target: meta, allowed: scope, stamp: self.store.fresh_stamp(), blocked: false };
+        self.restrict(value, &mut restriction, true).map_err(|obstacle| match obstacle {
+            Obstacle::Occurs => Clash::Occurs(flexible, value),
+            Obstacle::Escapes(variable) => Clash::Escapes(flexible, variable),
+        })?;
+        // Pruning reaches into types, where it may have met this very metavariable.
+        if self.store[meta].solution.is_some() {
+            return self.unify(flexible, value).map(|()| true);
+        }
+        if !restriction.blocked {
+            self.assign(meta, &restriction.allowed, value);
+        }
+        Ok(!restriction.blocked)
+    }
+
+    fn assign(&mut self, meta: Meta, scope: &[Variable], value: Expression) {
+        let solution = scope.iter().rfold(value, |body, &variable| self.store.make(Form::Lam(variable, body)));
+        self.store[meta].solution = Some(solution);
+        self.progressed = true;
+    }
+
+    /// The occurs check and the scope check. In a `rigid` place it prunes what is in the way, or fails.
+    fn restrict(&mut self, expression: Expression, restriction: &mut Restriction, rigid: bool) -> Result<(), Obstacle> {
+        let expression = self.store.resolve(expression);
+        if self.store[expression].mask == 0 || self.store[expression].stamp == restriction.stamp {
+            return Ok(());
+        }
+        let mut meet = |obstacle| if rigid { Err(obstacle) } else { Ok(restriction.blocked = true) };
+        match self.store[expression].form {
+            Form::Type | Form::Closed(_) => {}
+            Form::Lam(variable, body) => self.restrict_under(variable, body, restriction, rigid)?,
+            Form::Pi(variable, domain, body) => {
+                deep(|| self.restrict(domain, restriction, rigid))?;
+                self.restrict_under(variable, body, restriction, rigid)?;
+            }
+            Form::Root(Head::Local(variable), _) if !restriction.allowed.contains(&variable) => {
+                meet(Obstacle::Escapes(variable))?;
+            }
+            Form::Root(Head::Meta(meta), spine) if meta == restriction.target => match self.pattern(spine) {
+                Some(_) => meet(Obstacle::Occurs)?,
+                None => restriction.blocked = true,
+            },
+            Form::Root(head, spine) => {
+                let flexible = self.flexible(head);
+                if let Some(meta) = flexible.filter(|_| rigid)
+                    && let Some(variables) = self.pattern(spine)
+                {
+                    let keep: SmallVec<[bool; 16]> =
+                        variables.iter().map(|x| restriction.allowed.contains(x)).collect();
+                    restriction.blocked |= !self.prune(meta, &keep);
+                } else {
+                    for argument in self.store.copy(spine) {
+                        deep(|| self.restrict(argument, restriction, rigid && flexible.is_none()))?;
+                    }
+                }
+            }
+        }
+        if rigid || !restriction.blocked {
+            self.store[expression].stamp = restriction.stamp;
+        }
+        Ok(())
+    }
+
+    fn restrict_under(
+        &mut self,
+        variable: Variable,
+        body: Expression,
+        restriction: &mut Restriction,
+        rigid: bool,
+    ) -> Result<(), Obstacle> {
+        let outer = std::mem::replace(&mut restriction.stamp, self.store.fresh_stamp());
+        restriction.allowed.push(variable);
+        let result = deep(|| self.restrict(body, restriction, rigid));
+        restriction.allowed.pop();
+        restriction.stamp = outer;
+        result
+    }
+
+    /// Makes a metavariable ignore the arguments that are not to be kept. Returns whether its type allows that yet.
+    fn prune(&mut self, meta: Meta, keep: &[bool]) -> bool {
+        if keep.iter().all(|&kept| kept) {
+            return true;
+        }
+        if self.store[meta].busy {
+            return false;
+        }
+        let (mut range, mut scope, mut kept) = (self.store.classifier(meta), Variables::new(), Vec::new());
+        for &is_kept in keep {
+            let Some((variable, domain, body)) = self.store.as_pi(range) else { return false };
+            scope.push(variable);
+            kept.extend(is_kept.then_some((variable, domain)));
+            range = body;
+        }
+        let classifier = kept.iter().rfold(range, |body, &(x, domain)| self.store.make(Form::Pi(x, domain, body)));
+        let stamp = self.store.fresh_stamp();
+        let mut restriction = Restriction { target: meta, allowed: Variables::new(), stamp, blocked: false };
+        self.store[meta].busy = true;
+        let is_closed = deep(|| self.restrict(classifier, &mut restriction, true)).is_ok() && !restriction.blocked;
+        self.store[meta].busy = false;
+        if is_closed {
+            let pruned = self.store.fresh_meta(None, classifier, self.store[meta].span);
+            let arguments: Arguments = kept.iter().map(|&(variable, _)| self.store.local(variable)).collect();
+            let value = self.store.root(Head::Meta(pruned), &arguments);
+            self.assign(meta, &scope, value);
+        }
+        is_closed
+    }
+}

@@ -1,0 +1,79 @@
+//! Twelf's tokens and comments.
+
+use logos::{FilterResult, Lexer, Logos};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Flaw {
+    #[default]
+    Character,
+    UnclosedComment,
+}
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(error = Flaw, skip r"[ \t\n\r\x0B\x0C]+")]
+pub enum Token {
+    #[token(".")]
+    Dot,
+    #[token(":")]
+    Colon,
+    #[token("(")]
+    OpenParenthesis,
+    #[token(")")]
+    CloseParenthesis,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token("->", priority = 9)]
+    Arrow,
+    #[token("<-", priority = 9)]
+    BackArrow,
+    #[token("=", priority = 9)]
+    Equals,
+    #[token("_", priority = 9)]
+    Underscore,
+    #[token("type", priority = 9)]
+    Type,
+    #[regex(r#"[^\x00-\x20\x7F.:()\[\]{}%"]+"#)]
+    Identifier,
+    #[regex(r#"%[^\x00-\x20\x7F.:()\[\]{}%"]+"#)]
+    Keyword,
+    /// `%.`, which ends the file even inside a line comment.
+    #[token("%.")]
+    #[token("%{", delimited_comment)]
+    #[regex(r"%[ \t\r\x0B\x0C%\n]?", line_comment)]
+    End,
+    /// What the parser sees in place of a [`Flaw`].
+    Invalid(Flaw),
+}
+
+fn line_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), Flaw> {
+    match lexer.slice() {
+        "%" if !lexer.remainder().is_empty() => return FilterResult::Error(Flaw::Character),
+        "%\n" => return FilterResult::Skip,
+        "%%" if lexer.remainder().starts_with('.') => return FilterResult::Emit(()),
+        _ => {}
+    }
+    let line = lexer.remainder().split('\n').next().unwrap_or("");
+    let end = line.find("%.");
+    lexer.bump(end.map_or(line.len(), |offset| offset + 2));
+    if end.is_some() { FilterResult::Emit(()) } else { FilterResult::Skip }
+}
+
+fn delimited_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), Flaw> {
+    let (bytes, mut offset, mut depth) = (lexer.remainder().as_bytes(), 0, 1);
+    while depth > 0 {
+        match bytes[offset..] {
+            [b'%', b'{', ..] => (offset, depth) = (offset + 2, depth + 1),
+            [b'}', b'%', ..] => (offset, depth) = (offset + 2, depth - 1),
+            [_, ..] => offset += 1,
+            [] => break,
+        }
+    }
+    lexer.bump(offset);
+    if depth == 0 { FilterResult::Skip } else { FilterResult::Error(Flaw::UnclosedComment) }
+}

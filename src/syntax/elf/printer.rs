@@ -1,0 +1,194 @@
+//! Writes terms, types and kinds as Elf that reads back.
+
+use super::terms::TIGHTEST;
+use crate::limits::deep;
+use crate::logic::{Fixity, Head, Node, Program, Term};
+use crate::syntax::Naming;
+use rustc_hash::FxHashSet;
+
+/// How tightly a place binds. A form that binds less tightly than its place gets parentheses.
+type Level = i64;
+const ANYTHING: Level = -1;
+const APPLICATION: Level = TIGHTEST as Level + 1;
+const ARGUMENT: Level = APPLICATION + 1;
+
+/// An argument of a root, or a variable that η-expansion gave it.
+#[derive(Clone)]
+enum Operand {
+    Term(Term),
+    Variable(String),
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    naming: Naming<'a>,
+    bound: Vec<String>,
+    /// The names that a new binder must not capture.
+    taken: FxHashSet<String>,
+    /// How many names have been tried for the binders in scope.
+    tried: usize,
+    text: String,
+}
+
+pub fn show(program: &Program, term: Term, naming: Naming) -> String {
+    let mut taken: FxHashSet<String> = naming.bound.iter().cloned().collect();
+    let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        match program.terms.node(term) {
+            Node::Root(Head::Const(constant), _) => drop(taken.insert(program.name(constant).to_owned())),
+            Node::Root(Head::Param(number), _) => drop(taken.insert((naming.parameter)(number))),
+            _ => {}
+        }
+        program.terms.for_each_part(term, |part, _| pending.extend(seen.insert(part).then_some(part)));
+    }
+    let mut printer = Printer { program, naming, bound: naming.bound.to_vec(), taken, tried: 0, text: String::new() };
+    printer.term(term, ANYTHING);
+    printer.text
+}
+
+impl Printer<'_> {
+    fn fresh_name(&mut self) -> String {
+        loop {
+            let name = if self.tried == 0 { "x".to_owned() } else { format!("x{}", self.tried) };
+            self.tried += 1;
+            if !self.taken.contains(&name) {
+                return name;
+            }
+        }
+    }
+
+    fn wrap(&mut self, needed: bool, write: impl FnOnce(&mut Self)) {
+        let tried = self.tried;
+        self.text += if needed { "(" } else { "" };
+        deep(|| write(self));
+        self.text += if needed { ")" } else { "" };
+        self.tried = tried;
+    }
+
+    fn under(&mut self, name: String, body: Term) {
+        self.bound.push(name);
+        self.term(body, ANYTHING);
+        self.bound.pop();
+    }
+
+    fn term(&mut self, term: Term, place: Level) {
+        match self.program.terms.node(term) {
+            Node::Root(head, spine) => self.root(head, self.program.terms.arguments(spine), place),
+            Node::Lam(body) => self.wrap(place > ANYTHING, |printer| {
+                let name = printer.fresh_name();
+                printer.text += &format!("[{name}] ");
+                printer.under(name, body);
+            }),
+            Node::Pi(domain, body) if self.program.terms.mentions(body, 0) => self.wrap(place > ANYTHING, |printer| {
+                let name = printer.fresh_name();
+                printer.text += &format!("{{{name}:");
+                printer.term(domain, ANYTHING);
+                printer.text += "} ";
+                printer.under(name, body);
+            }),
+            Node::Pi(domain, body) => self.wrap(place > ANYTHING, |printer| {
+                printer.term(domain, ANYTHING + 1);
+                printer.text += " -> ";
+                printer.under(String::new(), body);
+            }),
+            Node::Type => self.text += "type",
+            // Elf has no other connective, but residuation makes some.
+            _ => self.wrap(place > ANYTHING, |printer| {
+                let naming = Naming { bound: &printer.bound, ..printer.naming };
+                printer.text += &crate::syntax::lollimon::show(printer.program, term, naming);
+            }),
+        }
+    }
+
+    fn root(&mut self, head: Head, arguments: &[Term], place: Level) {
+        let (name, hidden, fixity) = match head {
+            Head::Bound(index) => {
+                let name = self.bound.iter().rev().nth(index as usize);
+                (name.cloned().unwrap_or_else(|| "_".to_owned()), 0, None)
+            }
+            Head::Param(number) => ((self.naming.parameter)(number), 0, None),
+            Head::Const(constant) => {
+                let declaration = &self.program[constant];
+                let shows_implicit = self.naming.implicit && declaration.implicit > 0;
+                let hidden = if shows_implicit { 0 } else { declaration.implicit as usize };
+                (self.program.name(constant).to_owned(), hidden, declaration.fixity.filter(|_| !shows_implicit))
+            }
+        };
+        let mut operands: Vec<_> = arguments.iter().skip(hidden).map(|&argument| Operand::Term(argument)).collect();
+        let arity = match fixity {
+            None => 0,
+            Some(Fixity::Prefix(_) | Fixity::Postfix(_)) => 1,
+            Some(_) => 2,
+        };
+        // An operator cannot stand without its operands, nor a constant without its hidden arguments.
+        let unhidden = hidden.saturating_sub(arguments.len());
+        if unhidden == 0 && operands.len() >= arity {
+            return self.application(&name, fixity, operands.split_at(arity), place);
+        }
+        self.wrap(place > ANYTHING, |printer| {
+            for position in 0..unhidden + arity - operands.len() {
+                let variable = printer.fresh_name();
+                printer.text += &format!("[{variable}] ");
+                operands.extend((position >= unhidden).then_some(Operand::Variable(variable)));
+            }
+            printer.application(&name, fixity, (&operands, &[]), ANYTHING);
+        });
+    }
+
+    fn application(
+        &mut self,
+        name: &str,
+        fixity: Option<Fixity>,
+        (operands, rest): (&[Operand], &[Operand]),
+        place: Level,
+    ) {
+        self.wrap(!rest.is_empty() && place > APPLICATION, |printer| {
+            match fixity {
+                Some(fixity) => {
+                    printer.operation(name, fixity, operands, if rest.is_empty() { place } else { ARGUMENT })
+                }
+                None => printer.text += name,
+            }
+            for argument in rest {
+                printer.text += " ";
+                printer.operand(argument, ARGUMENT);
+            }
+        });
+    }
+
+    fn operation(&mut self, name: &str, fixity: Fixity, operands: &[Operand], place: Level) {
+        let (level, left, right) = match fixity {
+            Fixity::Left(level) => (level, Some(0), Some(1)),
+            Fixity::Right(level) => (level, Some(1), Some(0)),
+            Fixity::NonAssociative(level) => (level, Some(1), Some(1)),
+            Fixity::Prefix(level) => (level, None, Some(1)),
+            Fixity::Postfix(level) => (level, Some(1), None),
+        };
+        let level = Level::from(level);
+        self.wrap(place > level, |printer| {
+            if let (Some(step), Some(operand)) = (left, operands.first()) {
+                printer.operand(operand, printer.operand_place(operand, fixity, level, step));
+                printer.text += " ";
+            }
+            printer.text += name;
+            if let (Some(step), Some(operand)) = (right, operands.last()) {
+                printer.text += " ";
+                printer.operand(operand, printer.operand_place(operand, fixity, level, step));
+            }
+        });
+    }
+
+    /// Operators of one precedence go without parentheses only if they associate the same way.
+    fn operand_place(&self, operand: &Operand, fixity: Fixity, level: Level, step: Level) -> Level {
+        let Operand::Term(term) = *operand else { return level };
+        let inner = self.program.terms.as_constant(term).and_then(|(constant, _)| self.program[constant].fixity);
+        if inner == Some(fixity) { level + step } else { level + 1 }
+    }
+
+    fn operand(&mut self, operand: &Operand, place: Level) {
+        match operand {
+            Operand::Term(term) => self.term(*term, place),
+            Operand::Variable(name) => self.text += name,
+        }
+    }
+}
