@@ -21,7 +21,7 @@ pub fn kind(statement: &Statement) -> &'static str {
 impl Session<'_> {
     pub(super) fn finish_program(&mut self, program: &mut Program) {
         let (claims, positions): (Vec<_>, Vec<_>) = std::mem::take(&mut self.claims).into_iter().unzip();
-        let analysis = analysis::check(program, &claims, &self.thawed, &Deadline::after(self.options.timeout));
+        let analysis = analysis::check(program, &claims, &self.thawed, &[], &Deadline::after(self.options.timeout));
         for (verdict, position) in analysis.verdicts.into_iter().zip(positions) {
             let (status, notes) = match verdict {
                 Verdict::Holds { notes } => (ItemStatus::Holds, notes),

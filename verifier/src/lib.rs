@@ -29,7 +29,8 @@
 //! formulas, `proof` and `resources` check proofs, and `analysis` checks the other claims.
 #![forbid(unsafe_code)]
 
-mod analysis;
+#[doc(hidden)]
+pub mod analysis;
 mod arithmetic;
 mod conversion;
 mod declaration;

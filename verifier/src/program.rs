@@ -52,7 +52,7 @@ impl Program {
             }
             _ => {
                 self.is_closed = true;
-                self.analyses.record(signature, nodes, tag, fields)?
+                self.analyses.record(signature, tag, fields)?
             }
         }
         Ok(())
@@ -74,7 +74,8 @@ impl Program {
             }
             ("query", query @ None) => {
                 let formula = query.insert(Query::new(signature, nodes, fields)?).formula;
-                return self.analyses.goal(signature, formula);
+                self.analyses.goal(signature, formula);
+                return Ok(());
             }
             ("query-end", Some(_)) => {
                 nodes.truncate(section.nodes);

@@ -1,29 +1,28 @@
 //! Checks the derivations of `certs/ANALYSES.md`.
+//!
+//! [`derive`] works out a lemma's obligations and asks an [`Advisor`] for each choice. Here the advisor reads a
+//! certificate. A prover may run the same rules with an advisor that searches.
 
-use crate::fault::{Checked, reject};
-use crate::node::Nodes;
-use crate::record::Fields;
-use crate::report::Findings;
-use crate::signature::Signature;
-use crate::term::Term;
+mod checker;
+mod clause;
+mod lemma;
+mod logic;
+mod occurrences;
+mod order;
+mod records;
+mod saturation;
+mod statement;
+mod survey;
+mod view;
+mod walk;
 
-/// The analysis records of one program. The signature is final before the first of them.
-#[derive(Default)]
-pub struct Analyses {}
-
-impl Analyses {
-    /// Takes a record whose tag nothing else knows. The caller checks that no field is left.
-    pub fn record(&mut self, _signature: &mut Signature, _nodes: &Nodes, tag: &str, _fields: &mut Fields) -> Checked {
-        reject!("`{tag}` is not a record that may stand here")
-    }
-
-    /// Takes a query's checked goal, which may mention constants that its section declares.
-    pub fn goal(&mut self, _signature: &mut Signature, _goal: Term) -> Checked {
-        Ok(())
-    }
-
-    /// Ends the program, and adds what was proved and assumed.
-    pub fn finish(self, _signature: &mut Signature, _findings: &mut Findings) -> Checked {
-        Ok(())
-    }
-}
+pub(crate) use checker::Analyses;
+pub use checker::Users;
+pub use clause::{Atom, Clause, EQUATION, PHASE, Place, Quantifier, Rule, Step, Variable};
+pub use lemma::{Lemma, LemmaId, Lemmas, Mode, Order, Property, Relation};
+pub use logic::{Constant, Declared, Form, Head, Logic, Term};
+pub use order::{Comparer, Fact, Fresh, step};
+pub use saturation::{Layer, Level, Measure, Polynomial, Saturation, UNBOUNDED};
+pub use statement::{describe, subject};
+pub use survey::{Graph, Survey, arity, reachable, target};
+pub use walk::{Advisor, Fault, Findings, Firing, Question, Site, State, derive, positions};

@@ -1,0 +1,51 @@
+//! What a certificate says about the claims that hold, with lemmas and local clauses numbered as the verifier does.
+
+use super::solver::Solver;
+use lollicert_verify::analysis::{Lemma, LemmaId, Measure, Property};
+
+pub struct Derived {
+    pub lemma: LemmaId,
+    /// The local clause that it is about, counted over all earlier derivations.
+    pub local: Option<u32>,
+    pub answers: Vec<Vec<u32>>,
+}
+
+#[derive(Default)]
+pub struct Evidence {
+    pub lemmas: Vec<Lemma>,
+    pub measure: Measure,
+    pub derivations: Vec<Derived>,
+    /// The lemmas of each claim, and whether it is only assumed.
+    pub claims: Vec<(Vec<LemmaId>, bool)>,
+}
+
+impl Evidence {
+    /// Keeps the lemmas that stand. `claims` may name no others.
+    pub(super) fn of(solver: &Solver, claims: Vec<(Vec<LemmaId>, bool)>) -> Evidence {
+        let table = &solver.table;
+        let mut evidence = Evidence { measure: solver.measure.clone(), ..Evidence::default() };
+        let mut numbers = Vec::new();
+        for id in 0..table.lemmas.count() {
+            numbers.push(evidence.lemmas.len() as LemmaId);
+            let mut lemma = table.lemmas[id].clone();
+            if let Property::Terminates { mode, group, .. } = &mut lemma.property {
+                (*mode, *group) = (numbers[*mode as usize], solver.ranks[*group as usize]);
+            }
+            evidence.lemmas.extend(table.stands(id).then_some(lemma));
+        }
+        let mut locals = 0;
+        for dossier in &solver.dossiers {
+            evidence.derivations.extend(dossier.derivations.iter().map(|derivation| Derived {
+                lemma: numbers[derivation.lemma as usize],
+                local: derivation.local.map(|local| locals + local as u32),
+                answers:
+                    derivation.answers.iter().chain(&derivation.measured.0).map(|it| it.renumbered(&numbers)).collect(),
+            }));
+            locals += dossier.locals.len() as u32;
+        }
+        let renumber =
+            |(lemmas, assumed): (Vec<LemmaId>, _)| (lemmas.iter().map(|&id| numbers[id as usize]).collect(), assumed);
+        evidence.claims = claims.into_iter().map(renumber).collect();
+        evidence
+    }
+}

@@ -1,0 +1,111 @@
+//! Mode analysis: which modes a call is made in. The verifier's rules do the abstract interpretation.
+
+use super::table::{Cause, Table};
+use lollicert_verify::analysis::{
+    Atom, Comparer, Constant, Form, Lemma, LemmaId, Logic, Mode, PHASE, Property, State, arity, positions,
+};
+use std::cmp::Reverse;
+
+fn auxiliary(table: &mut Table, family: Constant, modes: Vec<Mode>) -> LemmaId {
+    table.propose(Lemma { family, property: Property::Mode { modes, declared: false } })
+}
+
+fn declared(table: &Table, family: Constant) -> Vec<LemmaId> {
+    table.lemmas.about(family).iter().copied().filter(|&id| table.lemmas.is_declared(id)).collect()
+}
+
+/// A family's declared modes, or else its default: `*` for each argument, or `-` if it is synchronous.
+pub fn of(table: &mut Table, logic: &mut dyn Logic, family: Constant) -> Vec<LemmaId> {
+    let mut modes = declared(table, family);
+    if modes.is_empty() {
+        let mode = if family != PHASE && logic.declared(family).synchronous { Mode::Output } else { Mode::Unknown };
+        modes.push(auxiliary(table, family, vec![mode; arity(logic, family)]));
+    }
+    modes
+}
+
+fn those_standing(table: &Table, modes: &[LemmaId]) -> Result<Vec<LemmaId>, Cause> {
+    let standing: Vec<_> = modes.iter().copied().filter(|&id| table.stands(id)).collect();
+    if standing.is_empty() { Err(Cause::Rests(modes[0])) } else { Ok(standing) }
+}
+
+/// The modes of a family that have not failed.
+pub fn standing(table: &mut Table, logic: &mut dyn Logic, family: Constant) -> Result<Vec<LemmaId>, Cause> {
+    let modes = of(table, logic, family);
+    those_standing(table, &modes)
+}
+
+/// The modes whose inputs are ground in a call, those with more inputs first. If there is none, it gives the nearest,
+/// so that the rules name the variable at fault.
+pub fn fitting(table: &mut Table, at: &mut Comparer, call: &Atom, state: &State) -> Result<Vec<LemmaId>, Cause> {
+    let mut modes = if table.inferring { declared(table, call.family) } else { of(table, at.logic, call.family) };
+    let inputs = |table: &Table, id| positions(table.lemmas.modes(id), Mode::Input).collect::<Vec<_>>();
+    let missing = |table: &Table, id| inputs(table, id).into_iter().filter(|&at| !state.is_ground(call, at)).count();
+    if modes.len() > 1 {
+        modes.sort_by_key(|&id| (missing(table, id), Reverse(inputs(table, id).len())));
+    }
+    let count = modes.partition_point(|&id| missing(table, id) == 0);
+    if table.inferring && !modes[..count].iter().any(|&id| table.stands(id)) {
+        let written = type_arguments(at.logic, call.family);
+        let pattern = |at| if at >= written && state.is_ground(call, at) { Mode::Input } else { Mode::Unknown };
+        let pattern: Vec<Mode> = (0..call.arguments.len()).map(pattern).collect();
+        let guessed = guess(table, at.logic, call.family, &pattern);
+        return if table.stands(guessed[0]) { those_standing(table, &guessed) } else { Err(Cause::Rests(guessed[0])) };
+    }
+    if count == 0 { Ok(vec![modes[0]]) } else { those_standing(table, &modes[..count]) }
+}
+
+/// The lemma for a calling pattern with no outputs, and then one for each argument that might be an output.
+pub fn guess(table: &mut Table, logic: &mut dyn Logic, family: Constant, pattern: &[Mode]) -> Vec<LemmaId> {
+    let mut guessed = vec![auxiliary(table, family, pattern.to_vec())];
+    let types = type_arguments(logic, family);
+    for output in positions(pattern, Mode::Unknown).filter(|&at| at >= types) {
+        let mut modes = pattern.to_vec();
+        modes[output] = Mode::Output;
+        guessed.push(auxiliary(table, family, modes));
+        table[guessed[guessed.len() - 1]].tentative = true;
+    }
+    guessed
+}
+
+/// Adds to `cited` the fitting modes that ground something more.
+pub fn cite(
+    table: &mut Table,
+    at: &mut Comparer,
+    caller: LemmaId,
+    mut cited: Vec<LemmaId>,
+    fitting: &[LemmaId],
+    (call, state): (&Atom, &State),
+) -> Vec<LemmaId> {
+    let is_output = |table: &Table, id, position: usize| table.lemmas.modes(id)[position] == Mode::Output;
+    for &id in &fitting[usize::from(fitting.len() == 1)..] {
+        let is_news =
+            |position| !state.is_ground(call, position) && !cited.iter().any(|&it| is_output(table, it, position));
+        if positions(table.lemmas.modes(id), Mode::Output).any(is_news) {
+            cited.push(id);
+        }
+    }
+    // Saturation must know that a premise matches only ground atoms, whether or not a directive says so.
+    let (survey, family, outputs) = (at.survey, table.lemmas[caller].family, vec![Mode::Output; call.arguments.len()]);
+    let serves_phase = family == PHASE || table[caller].tentative || survey.concluded.contains(&family);
+    if survey.forward
+        && serves_phase
+        && (!survey.derived.contains(&call.family) || declared(table, call.family).is_empty())
+        && !cited.iter().any(|&id| table.lemmas.modes(id) == outputs)
+    {
+        let stored = auxiliary(table, call.family, outputs);
+        table[stored].tentative = true;
+        cited.extend(table.stands(stored).then_some(stored));
+    }
+    cited
+}
+
+/// How many of a family's leading arguments are types.
+fn type_arguments(logic: &dyn Logic, family: Constant) -> usize {
+    let kind = (family != PHASE).then(|| logic.declared(family).classifier);
+    let past_type = |&kind: &u32| match logic.form(kind) {
+        Form::Pi(domain, body) if matches!(logic.form(domain), Form::Type) => Some(body),
+        _ => None,
+    };
+    std::iter::successors(kind, past_type).skip(1).count()
+}

@@ -1,0 +1,155 @@
+//! Finds weights for the linear-only predicates, by integer programming.
+
+use super::Bench;
+use lollicert_verify::analysis::{Atom, Constant, Firing, Layer, Variable};
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use std::collections::{BTreeMap, BTreeSet};
+
+const GREATEST_WEIGHT: i32 = 1 << 20;
+/// How many integer programs the search for one multiset layer may solve.
+const ATTEMPTS: usize = 2000;
+
+/// A weight to be found: a predicate's own (0), or that of an argument (from 1).
+type Weight = (Constant, usize);
+
+/// A sum of atoms' values: for the constant part and for each variable, a linear form in the weights.
+#[derive(Clone, Default, PartialEq)]
+struct Value(BTreeMap<Option<Variable>, BTreeMap<Weight, f64>>);
+
+impl Value {
+    fn difference<'a>(plus: impl IntoIterator<Item = &'a Value>, minus: impl IntoIterator<Item = &'a Value>) -> Value {
+        let mut total = Value::default();
+        for (sign, value) in plus.into_iter().map(|it| (1.0, it)).chain(minus.into_iter().map(|it| (-1.0, it))) {
+            for (&part, form) in &value.0 {
+                let sum = total.0.entry(part).or_default();
+                form.iter().for_each(|(&weight, factor)| *sum.entry(weight).or_default() += sign * factor);
+            }
+        }
+        total
+    }
+}
+
+/// That a value is at least so much, whatever the sizes of its variables.
+type Constraint = (Value, f64);
+
+/// What one firing consumes and produces, apart from the atoms that it gives back.
+struct Exchange {
+    lost: Vec<Value>,
+    gained: Vec<Value>,
+}
+
+struct Weights<'a, 'b, 'c, 'd, 'e> {
+    bench: &'a mut Bench<'b, 'c, 'd>,
+    firings: &'a [&'e Firing],
+    arities: BTreeMap<Constant, usize>,
+    /// Arguments whose size is not a linear function somewhere.
+    unmeasurable: BTreeSet<Weight>,
+    attempts: usize,
+}
+
+type Found<'a> = Option<(Layer, Vec<&'a Firing>)>;
+
+/// A layer that no firing raises and one of `targets` lowers, with the firings that it does not lower.
+pub fn find<'a>(bench: &mut Bench, firings: &[&'a Firing], targets: &[&Firing]) -> Found<'a> {
+    let mut arities = BTreeMap::new();
+    for firing in firings {
+        let consumed: Vec<_> =
+            bench.on(firing).consumed().iter().map(|atom| (atom.family, atom.arguments.len())).collect();
+        arities.extend(consumed.into_iter().filter(|(family, _)| !bench.survey.persistent.contains(family)));
+    }
+    let mut weights = Weights { bench, firings, arities, unmeasurable: BTreeSet::new(), attempts: 0 };
+    let exchanges: Vec<Exchange> = firings.iter().map(|firing| weights.exchange(firing)).collect();
+    let is_target = |&index: &usize| targets.iter().any(|&target| std::ptr::eq(target, firings[index]));
+    let sums = |strict: &[usize]| -> Vec<Constraint> {
+        let sum = |(index, it): (usize, &Exchange)| {
+            (Value::difference(&it.lost, &it.gained), f64::from(strict.contains(&index)))
+        };
+        exchanges.iter().enumerate().map(sum).collect()
+    };
+    let targets: Vec<usize> = (0..firings.len()).filter(is_target).collect();
+    for strict in [&targets[..]].into_iter().chain(targets.chunks(1)).filter(|strict| !strict.is_empty()) {
+        if let Some(found) = weights.solve(&sums(strict), false).and_then(|layer| weights.accept(layer)) {
+            return Some(found);
+        }
+    }
+    let replacements: Vec<_> =
+        exchanges.iter().flat_map(|it| it.gained.iter().map(|gained| (gained, &it.lost[..]))).collect();
+    weights.multiset(&replacements, &mut Vec::new())
+}
+
+impl<'e> Weights<'_, '_, '_, '_, 'e> {
+    fn exchange(&mut self, firing: &Firing) -> Exchange {
+        let mut check = self.bench.on(firing);
+        let sides: [Vec<&Atom>; 2] = [check.consumed(), check.conclusions().collect()];
+        let [mut lost, mut gained] = sides.map(|atoms| {
+            let value = |atom: &Atom| {
+                let mut value = Value(BTreeMap::from([(None, BTreeMap::from([((atom.family, 0), 1.0)]))]));
+                for position in 0..atom.arguments.len() {
+                    let (weight, size) = ((atom.family, position + 1), check.size(atom, position));
+                    self.unmeasurable.extend(size.is_none().then_some(weight));
+                    for (part, factor) in size.into_iter().flatten() {
+                        value.0.entry(part).or_default().insert(weight, factor as f64);
+                    }
+                }
+                value
+            };
+            atoms.into_iter().filter(|atom| self.arities.contains_key(&atom.family)).map(value).collect::<Vec<_>>()
+        });
+        gained.retain(|value| lost.iter().position(|kept| kept == value).map(|index| lost.remove(index)).is_none());
+        Exchange { lost, gained }
+    }
+
+    /// Chooses for each atom produced a consumed one that it is below, or else level with.
+    fn multiset(&mut self, replacements: &[(&Value, &[Value])], chosen: &mut Vec<Constraint>) -> Found<'e> {
+        self.attempts += 1;
+        let layer = (self.attempts < ATTEMPTS).then(|| self.solve(chosen, true))??;
+        let Some(((gained, lost), rest)) = replacements.split_first() else { return self.accept(layer) };
+        let below = lost.iter().map(|lost| vec![(Value::difference([lost], [*gained]), 1.0)]);
+        let level = lost
+            .iter()
+            .map(|lost| vec![(Value::difference([lost], [*gained]), 0.0), (Value::difference([*gained], [lost]), 0.0)]);
+        let weightless = vec![(Value::difference([], [*gained]), 0.0)];
+        below.chain(level).chain([weightless]).find_map(|constraints| {
+            let length = chosen.len();
+            chosen.extend(constraints);
+            let found = self.multiset(rest, chosen);
+            chosen.truncate(length);
+            found
+        })
+    }
+
+    /// The least weights that meet the constraints.
+    fn solve(&mut self, constraints: &[Constraint], multiset: bool) -> Option<Layer> {
+        self.bench.view.check_limits();
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let mut unknowns = BTreeMap::new();
+        for weight in self.arities.iter().flat_map(|(&family, &arity)| (0..=arity).map(move |index| (family, index))) {
+            let greatest = if self.unmeasurable.contains(&weight) { 0 } else { GREATEST_WEIGHT };
+            unknowns.insert(weight, problem.add_integer_var(if weight.1 == 0 { 1.0 } else { 2.0 }, (0, greatest)));
+        }
+        for (value, least) in constraints {
+            if *least > 0.0 && value.0.get(&None).is_none_or(|form| form.values().all(|&factor| factor <= 0.0)) {
+                return None;
+            }
+            for (part, form) in &value.0 {
+                let terms: Vec<_> =
+                    form.iter().filter(|it| *it.1 != 0.0).map(|(weight, &factor)| (unknowns[weight], factor)).collect();
+                if !terms.is_empty() {
+                    problem.add_constraint(terms, ComparisonOp::Ge, if part.is_none() { *least } else { 0.0 });
+                }
+            }
+        }
+        let solution = problem.solve().ok()?.into_solution().ok()?;
+        let mut weights: BTreeMap<Constant, Vec<u32>> = BTreeMap::new();
+        for (&(family, _), &unknown) in &unknowns {
+            weights.entry(family).or_default().push(solution[unknown].round() as u32);
+        }
+        weights.retain(|_, weights| weights.iter().any(|&weight| weight > 0));
+        Some(Layer { multiset, weights })
+    }
+
+    /// The solver works in floating point, so the verifier's exact rule has the last word.
+    fn accept(&mut self, layer: Layer) -> Found<'e> {
+        self.bench.left_by(&layer, self.firings).map(|left| (layer, left))
+    }
+}

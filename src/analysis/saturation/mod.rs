@@ -1,0 +1,70 @@
+//! Termination of forward search: search for the measure that the verifier checks each firing against.
+
+mod levels;
+mod linear;
+
+use super::prover::Prover;
+use super::table::{Cause, Failure};
+use super::view::View;
+use lollicert_verify::analysis::{Fault, Firing, Layer, Measure, Relation, Saturation, Survey};
+use std::rc::Rc;
+
+/// Runs the verifier's checks on any firing.
+struct Bench<'a, 'b, 'c> {
+    view: &'a mut View<'b>,
+    survey: &'a Survey,
+    prover: &'a mut Prover<'c>,
+}
+
+impl Bench<'_, '_, '_> {
+    fn on<'a>(&'a mut self, firing: &'a Firing) -> Saturation<'a> {
+        Saturation { logic: self.view, survey: self.survey, advisor: self.prover, firing, used: Vec::new() }
+    }
+
+    /// The firings that a layer does not lower, if it raises none and lowers some.
+    fn left_by<'a>(&mut self, layer: &Layer, firings: &[&'a Firing]) -> Option<Vec<&'a Firing>> {
+        let mut left = Vec::new();
+        for &firing in firings {
+            left.extend((self.on(firing).compare(layer)? != Relation::Less).then_some(firing));
+        }
+        (left.len() < firings.len()).then_some(left)
+    }
+}
+
+fn adds_linear_atoms(firing: &Firing) -> bool {
+    firing.rule.conclusion.rules.iter().any(|rule| !rule.unrestricted)
+}
+
+/// Adds layers until the rules that are left saturate. It calls no more predicates linear-only than it has to.
+pub fn find_measure(
+    view: &mut View,
+    survey: &Survey,
+    prover: &mut Prover,
+    firings: &[&Firing],
+) -> Result<Measure, Rc<Failure>> {
+    let lemma = prover.lemma;
+    let (mut bench, mut layers, mut left) = (Bench { view, survey, prover }, Vec::new(), firings.to_vec());
+    for firing in firings {
+        bench.on(firing).adds_ground_atoms().map_err(|fault| Failure::of(lemma, fault, None))?;
+    }
+    loop {
+        let mut targets: Vec<&Firing> = left.iter().copied().filter(|firing| adds_linear_atoms(firing)).collect();
+        let failure = match targets.first() {
+            Some(firing) => {
+                let families = firing.state.solved[firing.inherited..].iter().map(|solved| solved.atom.family);
+                let cause = Cause::Unpaid(families.filter(|family| survey.persistent.contains(family)).collect());
+                Failure::of(lemma, Fault::at(&firing.clause, firing.rule.head.place, ""), Some(cause))
+            }
+            None => match levels::find(&mut bench, &left) {
+                Ok(levels) => return Ok(Measure { layers, levels }),
+                Err(fault) => {
+                    targets = left.iter().copied().filter(|firing| !firing.rule.conclusion.rules.is_empty()).collect();
+                    Failure::of(lemma, fault, None)
+                }
+            },
+        };
+        let (layer, rest) = linear::find(&mut bench, &left, &targets).ok_or(failure)?;
+        layers.push(layer);
+        left = rest;
+    }
+}

@@ -1,0 +1,119 @@
+//! The lemmas that are being tried, and why those that failed did.
+
+use lollicert_verify::analysis::{Clause, Constant, Fact, Fault, Lemma, LemmaId, Lemmas, Order, Place, Relation, Term};
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+#[derive(Clone, Debug)]
+pub enum Cause {
+    /// An obligation that the rules name themselves.
+    Fault(Fault),
+    /// No derivation was found for `left relation right` from these facts.
+    Order { left: Order<Term>, relation: Relation, right: Order<Term>, facts: Vec<Fact> },
+    /// The call needs a lemma that has failed.
+    Rests(LemmaId),
+    /// The call leads back to its caller, and no group holds both.
+    Cycle(LemmaId),
+    /// A local clause does not satisfy a lemma.
+    Local(Rc<Failure>),
+    /// No measure of the linear context was found. These predicates are consumed, but are not linear-only.
+    Unpaid(Vec<Constant>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// The lemma that was being derived.
+    pub lemma: LemmaId,
+    pub clause: Rc<Clause>,
+    pub place: Place,
+    pub cause: Cause,
+}
+
+impl Failure {
+    pub fn of(lemma: LemmaId, fault: Fault, cause: Option<Cause>) -> Rc<Failure> {
+        let (clause, place) = (fault.clause.clone(), fault.place);
+        Rc::new(Failure { lemma, clause, place, cause: cause.unwrap_or(Cause::Fault(fault)) })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Status {
+    /// A directive states it.
+    pub claimed: bool,
+    /// It is assumed if it fails.
+    pub trusted: bool,
+    /// It is only a guess, so it gives way when a local clause breaks it.
+    pub tentative: bool,
+    pub failure: Option<Rc<Failure>>,
+}
+
+#[derive(Default)]
+pub struct Table {
+    pub lemmas: Lemmas,
+    pub statuses: Vec<Status>,
+    /// The lemmas that have to be derived, or derived again.
+    pub pending: VecDeque<LemmaId>,
+    /// Whether a call that fits no declared mode gets a mode of its own.
+    pub inferring: bool,
+    /// For each mode lemma, the termination lemma that has no order.
+    pub unordered: FxHashMap<LemmaId, LemmaId>,
+    numbers: FxHashMap<Lemma, LemmaId>,
+    groups: u32,
+}
+
+impl Table {
+    /// The number of a lemma, which is tried if it is new.
+    pub fn propose(&mut self, lemma: Lemma) -> LemmaId {
+        *self.numbers.entry(lemma).or_insert_with_key(|lemma| {
+            self.statuses.push(Status::default());
+            self.pending.push_back(self.lemmas.count());
+            self.lemmas.add(lemma.clone())
+        })
+    }
+
+    pub fn new_group(&mut self) -> u32 {
+        self.groups += 1;
+        self.groups - 1
+    }
+
+    pub fn groups(&self) -> u32 {
+        self.groups
+    }
+
+    /// Whether other lemmas may rest on it.
+    pub fn stands(&self, id: LemmaId) -> bool {
+        self[id].failure.is_none() || self[id].trusted
+    }
+
+    /// The failure from which a chain of failures started.
+    pub fn origin<'a>(&'a self, mut failure: &'a Failure) -> &'a Failure {
+        while let Some(earlier) = self.behind(failure) {
+            failure = earlier;
+        }
+        failure
+    }
+
+    /// The failure that led to this one, if another did.
+    pub fn behind<'a>(&'a self, failure: &'a Failure) -> Option<&'a Failure> {
+        match &failure.cause {
+            Cause::Rests(id) => self[*id].failure.as_deref(),
+            Cause::Local(failure) => Some(failure),
+            _ => None,
+        }
+    }
+}
+
+impl std::ops::Index<LemmaId> for Table {
+    type Output = Status;
+
+    fn index(&self, id: LemmaId) -> &Status {
+        &self.statuses[id as usize]
+    }
+}
+
+impl std::ops::IndexMut<LemmaId> for Table {
+    fn index_mut(&mut self, id: LemmaId) -> &mut Status {
+        &mut self.statuses[id as usize]
+    }
+}

@@ -1,0 +1,180 @@
+//! The statements that the analyses establish. A claim is a list of them.
+
+use super::logic::Constant;
+
+/// A lemma's number.
+pub type LemmaId = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Mode {
+    Input,
+    Output,
+    Unknown,
+}
+
+impl Mode {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Mode::Input => "+",
+            Mode::Output => "-",
+            Mode::Unknown => "*",
+        }
+    }
+}
+
+/// An order on argument positions, or on the terms in them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Order<T = usize> {
+    Leaf(T),
+    Lexicographic(Vec<Order<T>>),
+    Simultaneous(Vec<Order<T>>),
+}
+
+impl<T: Copy> Order<T> {
+    pub fn map<U>(&self, leaf: &mut impl FnMut(T) -> U) -> Order<U> {
+        match self {
+            Order::Leaf(value) => Order::Leaf(leaf(*value)),
+            Order::Lexicographic(parts) => Order::Lexicographic(parts.iter().map(|part| part.map(leaf)).collect()),
+            Order::Simultaneous(parts) => Order::Simultaneous(parts.iter().map(|part| part.map(leaf)).collect()),
+        }
+    }
+
+    pub fn leaves(&self) -> Vec<T> {
+        let mut leaves = Vec::new();
+        self.map(&mut |leaf| leaves.push(leaf));
+        leaves
+    }
+
+    pub fn shape(&self) -> Order<()> {
+        self.map(&mut |_| ())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Less,
+    LessOrEqual,
+    Equal,
+}
+
+impl Relation {
+    pub fn implies(self, other: Relation) -> bool {
+        self == other || other == Relation::LessOrEqual
+    }
+
+    /// Transitivity. It is also how the components of a simultaneous order combine.
+    pub fn then(self, other: Relation) -> Relation {
+        match (self, other) {
+            (Relation::Less, _) | (_, Relation::Less) => Relation::Less,
+            (Relation::Equal, Relation::Equal) => Relation::Equal,
+            _ => Relation::LessOrEqual,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Relation::Less => "<",
+            Relation::LessOrEqual => "<=",
+            Relation::Equal => "=",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Property {
+    /// `declared` if a claim states it, so that calls must respect it.
+    Mode {
+        modes: Vec<Mode>,
+        declared: bool,
+    },
+    Reduces {
+        left: Order,
+        relation: Relation,
+        right: Order,
+    },
+    /// Calls that fit the lemma `mode` end. Lemmas of one `group` call each other; `position` orders them in it.
+    Terminates {
+        mode: LemmaId,
+        order: Order,
+        group: u32,
+        position: u32,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lemma {
+    pub family: Constant,
+    pub property: Property,
+}
+
+impl Lemma {
+    /// `{} <= {}`, which says only that the clauses reachable from `family` have been looked at.
+    pub fn reach(family: Constant) -> Lemma {
+        let (left, right) = (Order::Lexicographic(Vec::new()), Order::Lexicographic(Vec::new()));
+        Lemma { family, property: Property::Reduces { left, relation: Relation::LessOrEqual, right } }
+    }
+
+    pub fn is_mode(&self) -> bool {
+        matches!(self.property, Property::Mode { .. })
+    }
+
+    pub fn is_reduction(&self) -> bool {
+        matches!(self.property, Property::Reduces { .. })
+    }
+
+    pub fn is_termination(&self) -> bool {
+        matches!(self.property, Property::Terminates { .. })
+    }
+}
+
+/// The lemmas so far.
+#[derive(Default)]
+pub struct Lemmas {
+    list: Vec<Lemma>,
+    by_family: rustc_hash::FxHashMap<Constant, Vec<LemmaId>>,
+}
+
+impl Lemmas {
+    pub fn add(&mut self, lemma: Lemma) -> LemmaId {
+        self.by_family.entry(lemma.family).or_default().push(self.list.len() as LemmaId);
+        self.list.push(lemma);
+        self.count() - 1
+    }
+
+    pub fn count(&self) -> LemmaId {
+        self.list.len() as LemmaId
+    }
+
+    pub fn get(&self, id: LemmaId) -> Option<&Lemma> {
+        self.list.get(id as usize)
+    }
+
+    pub fn about(&self, family: Constant) -> &[LemmaId] {
+        self.by_family.get(&family).map_or(&[], Vec::as_slice)
+    }
+
+    /// The modes that a mode or termination lemma is about.
+    pub fn modes(&self, id: LemmaId) -> &[Mode] {
+        match &self[id].property {
+            Property::Mode { modes, .. } => modes,
+            Property::Terminates { mode, .. } => self.modes(*mode),
+            Property::Reduces { .. } => &[],
+        }
+    }
+
+    pub fn group(&self, id: LemmaId) -> Option<u32> {
+        if let Property::Terminates { group, .. } = self[id].property { Some(group) } else { None }
+    }
+
+    pub fn is_declared(&self, id: LemmaId) -> bool {
+        matches!(self[id].property, Property::Mode { declared: true, .. })
+    }
+}
+
+impl std::ops::Index<LemmaId> for Lemmas {
+    type Output = Lemma;
+
+    fn index(&self, id: LemmaId) -> &Lemma {
+        &self.list[id as usize]
+    }
+}
