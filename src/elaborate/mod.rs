@@ -1,7 +1,11 @@
 //! Type reconstruction: from each language's surface syntax to the core logic.
 
+mod call_pattern;
 mod elf;
 mod lollimon;
+mod prolog;
+
+pub use call_pattern::{CallPattern, call_pattern, commented_pattern};
 
 use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution};
 use crate::source::{Diagnostic, FileId, Sources};
@@ -40,6 +44,7 @@ pub trait Frontend {
 pub fn frontend(program: &mut Program) -> Box<dyn Frontend> {
     match program.language {
         Language::Elf => Box::new(elf::Elf::default()),
-        _ => Box::new(lollimon::LolliMon::new(program)),
+        Language::Prolog => Box::new(prolog::Prolog::new(program)),
+        Language::LolliMon => Box::new(lollimon::LolliMon::new(program)),
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod elf;
 pub mod lollimon;
+pub mod prolog;
 mod proof;
 
 use crate::logic::{Language, Program, Proof, Term};
@@ -26,7 +27,8 @@ impl Default for Naming<'_> {
 pub fn show(program: &Program, term: Term, naming: Naming) -> String {
     match program.language {
         Language::Elf => elf::show(program, term, naming),
-        _ => lollimon::show(program, term, naming),
+        Language::Prolog => prolog::show(program, term, naming),
+        Language::LolliMon => lollimon::show(program, term, naming),
     }
 }
 

@@ -1,0 +1,96 @@
+//! The constant for each functor and each predicate, declared when it is first mentioned.
+
+use crate::logic::{Class, Constant, Declaration, Node, Operator, Outline, Program, Symbol, Term};
+use crate::source::{Diagnostic, Span, suggest};
+use crate::syntax::prolog::{Operators, atom};
+use rustc_hash::FxHashMap;
+
+/// `name/arity`
+pub type Indicator = (Symbol, usize);
+
+pub struct Signature {
+    /// The one type.
+    pub sort: Term,
+    pub operators: Operators,
+    functors: FxHashMap<Indicator, Constant>,
+    predicates: FxHashMap<Indicator, Constant>,
+    /// The predicates that the program defines, each with its number of clauses so far.
+    pub defined: FxHashMap<Indicator, usize>,
+}
+
+pub fn indicator_text(program: &Program, (name, arity): Indicator) -> String {
+    format!("{}/{arity}", atom(&program.symbols[name]))
+}
+
+pub fn arithmetic(name: &str, arity: usize) -> Option<Operator> {
+    Some(match (name, arity) {
+        ("+", 2) => Operator::Add,
+        ("-", 2) => Operator::Subtract,
+        ("*", 2) => Operator::Multiply,
+        ("//", 2) => Operator::Divide,
+        ("mod", 2) => Operator::Modulo,
+        ("rem", 2) => Operator::Remainder,
+        ("min", 2) => Operator::Minimum,
+        ("max", 2) => Operator::Maximum,
+        ("abs", 1) => Operator::Absolute,
+        ("-", 1) => Operator::Negate,
+        _ => return None,
+    })
+}
+
+impl Signature {
+    pub fn new(program: &mut Program) -> Self {
+        let (name, kind) = (program.symbols.intern("term"), program.terms.make(Node::Type));
+        let sort = program.declare(Declaration::new(name, kind, Class::Sort, Outline::default()));
+        (program.integers, program.strings) = (Some(sort), Some(sort));
+        let (functors, predicates, defined) = Default::default();
+        Signature {
+            sort: program.terms.constant(sort),
+            operators: Operators::standard().clone(),
+            functors,
+            predicates,
+            defined,
+        }
+    }
+
+    fn declare(&self, program: &mut Program, (name, arity): Indicator, class: Class, span: Span) -> Constant {
+        let target = if class == Class::Predicate { program.terms.make(Node::Type) } else { self.sort };
+        let classifier = (0..arity).fold(target, |range, _| program.terms.make(Node::Pi(self.sort, range)));
+        let text = &program.symbols[name];
+        let operator = arithmetic(text, arity).filter(|_| class == Class::Constructor);
+        let declaration = Declaration::new(name, classifier, class, Outline::leaf(span));
+        program.declare(Declaration { fixity: self.operators.fixity(text, arity), operator, ..declaration })
+    }
+
+    pub fn functor(&mut self, program: &mut Program, indicator: Indicator, span: Span) -> Constant {
+        self.functors.get(&indicator).copied().unwrap_or_else(|| {
+            let functor = self.declare(program, indicator, Class::Constructor, span);
+            *self.functors.entry(indicator).or_insert(functor)
+        })
+    }
+
+    /// With a warning, the first time that a predicate without clauses is mentioned.
+    pub fn predicate(
+        &mut self,
+        program: &mut Program,
+        indicator: Indicator,
+        span: Span,
+    ) -> (Constant, Option<Diagnostic>) {
+        if let Some(&known) = self.predicates.get(&indicator) {
+            return (known, None);
+        }
+        let predicate = self.declare(program, indicator, Class::Predicate, span);
+        self.predicates.insert(indicator, predicate);
+        (predicate, (!self.defined.contains_key(&indicator)).then(|| self.undefined(program, indicator, span)))
+    }
+
+    fn undefined(&self, program: &Program, (name, arity): Indicator, span: Span) -> Diagnostic {
+        let message = format!("`{}` has no clauses, so it fails", indicator_text(program, (name, arity)));
+        let namesake = self.defined.keys().copied().filter(|other| other.0 == name).min_by_key(|other| other.1);
+        let alike = self.defined.keys().filter(|other| other.1 == arity).map(|other| &program.symbols[other.0]);
+        let similar =
+            suggest(&program.symbols[name], alike).and_then(|name| Some((program.symbols.find(name)?, arity)));
+        let meant = namesake.or(similar).map(|other| indicator_text(program, other));
+        Diagnostic::warning(span, message).with_suggestion(meant.as_deref())
+    }
+}

@@ -1,0 +1,85 @@
+//! Prolog's tokens and comments.
+
+use logos::{FilterResult, Lexer, Logos};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Flaw {
+    #[default]
+    Character,
+    UnclosedComment,
+    UnclosedQuote,
+}
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(error = Flaw, skip r"[ \t\n\r\x0B\x0C\u{A0}]+")]
+#[logos(skip(r"%[^\n]*", allow_greedy = true))]
+pub enum Token {
+    /// An atom or a variable, by its first letter.
+    #[regex(r"[a-zA-Z_\u{A1}-\u{10FFFF}][a-zA-Z0-9_\u{A1}-\u{10FFFF}]*")]
+    Word,
+    #[regex(r"[-+*\\^<>=~:.?@#&$][-+*/\\^<>=~:.?@#&$]*|/([-+/\\^<>=~:.?@#&$][-+*/\\^<>=~:.?@#&$]*)?|!|;")]
+    Symbolic,
+    /// In any of the three kinds of quote.
+    #[regex("['\"`]", quoted)]
+    Quoted,
+    #[regex(r"[0-9]+(_[0-9]+)*|0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|[1-9][0-9]?'[0-9a-zA-Z]+")]
+    Integer,
+    #[regex(r"0'([^\\'\n]|''|\\[^x0-7uU\n]|\\(x[0-9a-fA-F]+|[0-7]+)\\?|\\[uU][0-9a-fA-F]+)")]
+    Character,
+    #[regex(r"[0-9]+(\.[0-9]+([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)")]
+    Float,
+    #[token("(")]
+    OpenParenthesis,
+    #[token(")")]
+    CloseParenthesis,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token(",")]
+    Comma,
+    #[token("|")]
+    Bar,
+    /// Never emitted for a comment that is closed.
+    #[token("/*", block_comment)]
+    EndOfFile,
+    /// The dot that ends a clause; [`next`] tells it from an atom.
+    End,
+    Invalid(Flaw),
+}
+
+pub fn next(lexer: &mut Lexer<Token>) -> Token {
+    let token = lexer.next().map_or(Token::EndOfFile, |token| token.unwrap_or_else(Token::Invalid));
+    let ends = || lexer.remainder().chars().next().is_none_or(|after| after.is_whitespace() || after == '%');
+    if token == Token::Symbolic && lexer.slice() == "." && ends() { Token::End } else { token }
+}
+
+fn block_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), Flaw> {
+    let end = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |offset| offset + 2));
+    if end.is_some() { FilterResult::Skip } else { FilterResult::Error(Flaw::UnclosedComment) }
+}
+
+fn quoted(lexer: &mut Lexer<Token>) -> Result<(), Flaw> {
+    let (quote, bytes, mut offset) = (lexer.slice().as_bytes()[0], lexer.remainder().as_bytes(), 0);
+    loop {
+        offset += match bytes[offset..] {
+            [] | [b'\n', ..] => return Err(Flaw::UnclosedQuote),
+            // A numeric escape may end in a backslash of its own.
+            [b'\\', b'x' | b'0'..=b'7', ref rest @ ..] => {
+                let digits = rest.iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
+                2 + digits + usize::from(rest.get(digits) == Some(&b'\\'))
+            }
+            [b'\\', _, ..] => 2,
+            [first, second, ..] if first == quote && second == quote => 2,
+            [first, ..] if first == quote => break,
+            _ => 1,
+        }
+    }
+    lexer.bump(offset + 1);
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! Prolog's ISO syntax.
+
+pub mod ast;
+mod lexer;
+mod operators;
+mod parser;
+mod printer;
+mod quoting;
+
+pub use operators::{Operators, Specifier};
+pub use parser::{DoubleQuotes, Parser};
+pub use printer::{show, show_within};
+pub use quoting::atom;
+
+use crate::logic::Comparison;
+
+pub const CONS: &str = ".";
+pub const NIL: &str = "[]";
+pub const CURLY: &str = "{}";
+
+pub const COMPARISONS: [(&str, Comparison); 6] = [
+    ("<", Comparison::Less),
+    ("=<", Comparison::LessOrEqual),
+    (">", Comparison::Greater),
+    (">=", Comparison::GreaterOrEqual),
+    ("=:=", Comparison::Equal),
+    ("=\\=", Comparison::Unequal),
+];

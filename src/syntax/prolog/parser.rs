@@ -1,0 +1,303 @@
+//! Reads one term at a time, since a directive may change the operators of the next.
+
+use super::ast::{Expr, ExprId, Tree};
+use super::lexer::{self, Flaw, Token};
+use super::operators::Operators;
+use super::quoting::unquote;
+use super::{CONS, CURLY, NIL};
+use crate::limits::deep;
+use crate::logic::Symbols;
+use crate::source::{Diagnostic, FileId, Span};
+use logos::{Lexer, Logos};
+use smallvec::SmallVec;
+use std::borrow::Cow;
+
+/// What `"abc"` reads as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DoubleQuotes {
+    String,
+    Codes,
+    Characters,
+    Atom,
+}
+
+pub struct Parser<'text> {
+    lexer: Lexer<'text, Token>,
+    token: Token,
+    span: Span,
+    previous: Span,
+    pub tree: Tree,
+}
+
+/// The reading of one term.
+struct Reader<'a, 'text> {
+    at: &'a mut Parser<'text>,
+    symbols: &'a mut Symbols,
+    operators: &'a Operators,
+    double_quotes: DoubleQuotes,
+}
+
+/// Where a term stands. In an argument, `,` and `|` end it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Free,
+    Argument,
+}
+
+const LOOSEST: u32 = 1200;
+
+impl<'text> Parser<'text> {
+    pub fn new(file: FileId, text: &'text str) -> Self {
+        let (mut lexer, span) = (Token::lexer(text), Span::new(file, 0..0));
+        if text.starts_with("#!") {
+            lexer.bump(text.find('\n').unwrap_or(text.len()));
+        }
+        let mut parser = Parser { lexer, token: Token::End, span, previous: span, tree: Tree::default() };
+        parser.advance();
+        parser
+    }
+
+    /// The next term with its dot. After an error, reading goes on behind the next dot.
+    pub fn clause(
+        &mut self,
+        symbols: &mut Symbols,
+        (operators, double_quotes): (&Operators, DoubleQuotes),
+    ) -> Option<Result<ExprId, Diagnostic>> {
+        if self.token == Token::EndOfFile {
+            return None;
+        }
+        let term = Reader { at: self, symbols, operators, double_quotes }.term(LOOSEST, Place::Free);
+        let term = term.and_then(|term| self.expect(Token::End, "an operator or `.`").map(|()| term));
+        while term.is_err() && !self.accept(Token::End) && self.token != Token::EndOfFile {
+            self.advance();
+        }
+        Some(term)
+    }
+
+    /// The whole text as one term, with or without a dot.
+    pub fn goal(
+        &mut self,
+        symbols: &mut Symbols,
+        (operators, double_quotes): (&Operators, DoubleQuotes),
+    ) -> Result<ExprId, Diagnostic> {
+        let term = Reader { at: self, symbols, operators, double_quotes }.term(LOOSEST, Place::Free)?;
+        self.accept(Token::End);
+        self.expect(Token::EndOfFile, "an operator or the end of the goal").map(|()| term)
+    }
+
+    fn advance(&mut self) {
+        (self.previous, self.token) = (self.span, lexer::next(&mut self.lexer));
+        self.span = Span::new(self.span.file, self.lexer.span());
+    }
+
+    fn accept(&mut self, token: Token) -> bool {
+        let found = self.token == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, token: Token, wanted: &str) -> Result<(), Diagnostic> {
+        if self.accept(token) { Ok(()) } else { Err(self.unexpected(wanted)) }
+    }
+
+    fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let text = self.lexer.slice();
+        let (span, message) = match self.token {
+            Token::EndOfFile => (self.previous, format!("expected {wanted}, found the end of the input")),
+            Token::Invalid(Flaw::UnclosedComment) => {
+                (Span { end: self.span.start + 2, ..self.span }, "this comment has no closing `*/`".to_owned())
+            }
+            Token::Invalid(Flaw::UnclosedQuote) => (self.span, "this quote is not closed on its line".to_owned()),
+            Token::Invalid(Flaw::Character) => (self.span, format!("unexpected character `{}`", text.escape_debug())),
+            Token::Float => (self.span, "floating-point numbers are not supported".to_owned()),
+            _ => (self.span, format!("expected {wanted}, found `{text}`")),
+        };
+        Diagnostic::error(span, message)
+    }
+
+    /// The text of a quoted token, or of `0'c`.
+    fn unquoted(&self) -> Result<String, Diagnostic> {
+        let text = self.lexer.slice();
+        let unquoted = match text.strip_prefix("0'") {
+            Some(character) => unquote(character, '\''),
+            None => unquote(&text[1..text.len() - 1], char::from(text.as_bytes()[0])),
+        };
+        unquoted.ok_or_else(|| Diagnostic::error(self.span, "unknown escape sequence"))
+    }
+
+    /// The atom that the current token names, if it is one.
+    fn name(&self) -> Result<Option<Cow<'text, str>>, Diagnostic> {
+        let text = self.lexer.slice();
+        Ok(match self.token {
+            Token::Word if text.starts_with(|first: char| first == '_' || first.is_uppercase()) => None,
+            Token::Word | Token::Symbolic => Some(Cow::Borrowed(text)),
+            Token::Quoted if text.starts_with('\'') => Some(Cow::Owned(self.unquoted()?)),
+            _ => None,
+        })
+    }
+
+    fn integer(&mut self, sign: i128, start: Span) -> Result<ExprId, Diagnostic> {
+        let text = self.lexer.slice().replace('_', "");
+        let magnitude = match (self.token, text.split_once('\''), text.split_at_checked(2)) {
+            (Token::Character, ..) => self.unquoted()?.chars().next().map(|character| u32::from(character).into()),
+            (_, Some((radix, digits)), _) => {
+                let radix = radix.parse().ok().filter(|radix| (2..=36).contains(radix));
+                radix.and_then(|radix| i128::from_str_radix(digits, radix).ok())
+            }
+            (.., Some(("0x", digits))) => i128::from_str_radix(digits, 16).ok(),
+            (.., Some(("0o", digits))) => i128::from_str_radix(digits, 8).ok(),
+            (.., Some(("0b", digits))) => i128::from_str_radix(digits, 2).ok(),
+            _ => text.parse().ok(),
+        };
+        let span = start.to(self.span);
+        let value = magnitude.and_then(|magnitude| i64::try_from(sign * magnitude).ok());
+        let value = value.ok_or_else(|| Diagnostic::error(span, "this is not an integer that fits in 64 bits"))?;
+        self.advance();
+        Ok(self.tree.push(Expr::Integer(value), span))
+    }
+}
+
+impl Reader<'_, '_> {
+    fn apply(&mut self, functor: &str, arguments: &[ExprId], start: Span) -> ExprId {
+        self.at.tree.apply(self.symbols.intern(functor), arguments, start.to(self.at.previous))
+    }
+
+    fn term(&mut self, greatest: u32, place: Place) -> Result<ExprId, Diagnostic> {
+        let start = self.at.span;
+        let (mut left, mut priority) = deep(|| self.operand(greatest, place))?;
+        loop {
+            let name = match self.at.token {
+                Token::Comma if place == Place::Free => Cow::Borrowed(","),
+                Token::Bar if place == Place::Free => Cow::Borrowed(";"),
+                _ => self.at.name()?.unwrap_or_default(),
+            };
+            let Some(&operator) = self.operators.after.get(&*name).filter(|found| found.priority <= greatest) else {
+                return Ok(left);
+            };
+            if priority > operator.left() {
+                let message = format!("`{name}` does not associate with the operator before it");
+                return Err(Diagnostic::error(self.at.span, message).with_note("add parentheses"));
+            }
+            self.at.advance();
+            left = if operator.is_postfix() {
+                self.apply(&name, &[left], start)
+            } else {
+                let right = deep(|| self.term(operator.right(), place))?;
+                self.apply(&name, &[left, right], start)
+            };
+            priority = operator.priority;
+        }
+    }
+
+    /// A term without an infix or postfix operator at its top, and its priority.
+    fn operand(&mut self, greatest: u32, place: Place) -> Result<(ExprId, u32), Diagnostic> {
+        let (start, token, text) = (self.at.span, self.at.token, self.at.lexer.slice());
+        if let Some(name) = self.at.name()? {
+            self.at.advance();
+            return self.after_name(&name, token, start, (greatest, place));
+        }
+        let term = match token {
+            Token::Integer | Token::Character => self.at.integer(1, start)?,
+            Token::Word => {
+                self.at.advance();
+                self.at.tree.push(Expr::Variable((text != "_").then(|| self.symbols.intern(text))), start)
+            }
+            Token::Quoted => {
+                self.string(if text.starts_with('`') { DoubleQuotes::Codes } else { self.double_quotes })?
+            }
+            _ if self.at.accept(Token::OpenParenthesis) => {
+                let inner = self.term(LOOSEST, Place::Free)?;
+                self.at.expect(Token::CloseParenthesis, "an operator or `)`")?;
+                self.at.tree.push(self.at.tree.expr(inner), start.to(self.at.previous))
+            }
+            _ if self.at.accept(Token::OpenBracket) => {
+                if self.at.accept(Token::CloseBracket) {
+                    return self.after_name(NIL, token, start, (greatest, place));
+                }
+                let items = self.arguments()?;
+                let tail = self.at.accept(Token::Bar).then(|| self.term(LOOSEST, Place::Argument)).transpose()?;
+                self.at.expect(Token::CloseBracket, if tail.is_some() { "`]`" } else { "`,`, `|` or `]`" })?;
+                self.list(&items, tail, start)
+            }
+            _ if self.at.accept(Token::OpenBrace) => {
+                if self.at.accept(Token::CloseBrace) {
+                    return self.after_name(CURLY, token, start, (greatest, place));
+                }
+                let inner = self.term(LOOSEST, Place::Free)?;
+                self.at.expect(Token::CloseBrace, "an operator or `}`")?;
+                self.apply(CURLY, &[inner], start)
+            }
+            _ => return Err(self.at.unexpected("a term")),
+        };
+        Ok((term, 0))
+    }
+
+    fn after_name(
+        &mut self,
+        name: &str,
+        token: Token,
+        start: Span,
+        (greatest, place): (u32, Place),
+    ) -> Result<(ExprId, u32), Diagnostic> {
+        let is_adjacent = self.at.span.start == self.at.previous.end;
+        if is_adjacent && self.at.accept(Token::OpenParenthesis) {
+            let arguments = self.arguments()?;
+            self.at.expect(Token::CloseParenthesis, "`,` or `)`")?;
+            return Ok((self.apply(if name == "[|]" { CONS } else { name }, &arguments, start), 0));
+        }
+        if is_adjacent
+            && (name, token) == ("-", Token::Symbolic)
+            && matches!(self.at.token, Token::Integer | Token::Character)
+        {
+            return Ok((self.at.integer(-1, start)?, 0));
+        }
+        match self.operators.before.get(name) {
+            Some(&operator) if token != Token::Quoted && self.starts_operand()? => {
+                let operand = self.term(operator.right().min(greatest), place)?;
+                Ok((self.apply(name, &[operand], start), operator.priority.min(greatest)))
+            }
+            _ => Ok((self.apply(name, &[], start), 0)),
+        }
+    }
+
+    /// Whether what follows a prefix operator is its operand. If not, the operator is an atom.
+    fn starts_operand(&self) -> Result<bool, Diagnostic> {
+        use Token::*;
+        Ok(match self.at.name()? {
+            Some(name) if self.operators.after.contains_key(&*name) => {
+                self.operators.before.contains_key(&*name) || self.at.lexer.remainder().starts_with('(')
+            }
+            _ => !matches!(self.at.token, CloseParenthesis | CloseBracket | CloseBrace | Comma | Bar | End | EndOfFile),
+        })
+    }
+
+    fn arguments(&mut self) -> Result<SmallVec<[ExprId; 8]>, Diagnostic> {
+        let mut arguments = SmallVec::new();
+        while arguments.is_empty() || self.at.accept(Token::Comma) {
+            arguments.push(self.term(LOOSEST, Place::Argument)?);
+        }
+        Ok(arguments)
+    }
+
+    fn list(&mut self, items: &[ExprId], tail: Option<ExprId>, start: Span) -> ExprId {
+        let (cons, span) = (self.symbols.intern(CONS), start.to(self.at.previous));
+        let tail = tail.unwrap_or_else(|| self.apply(NIL, &[], start));
+        items.iter().rfold(tail, |tail, &item| self.at.tree.apply(cons, &[item, tail], span))
+    }
+
+    fn string(&mut self, meaning: DoubleQuotes) -> Result<ExprId, Diagnostic> {
+        let (text, span) = (self.at.unquoted()?, self.at.span);
+        self.at.advance();
+        let items: Vec<_> = match meaning {
+            DoubleQuotes::String => return Ok(self.at.tree.push(Expr::String(self.symbols.intern(&text)), span)),
+            DoubleQuotes::Atom => return Ok(self.apply(&text, &[], span)),
+            DoubleQuotes::Codes => {
+                text.chars().map(|c| self.at.tree.push(Expr::Integer(u32::from(c).into()), span)).collect()
+            }
+            DoubleQuotes::Characters => text.chars().map(|c| self.apply(&c.to_string(), &[], span)).collect(),
+        };
+        Ok(self.list(&items, None, span))
+    }
+}

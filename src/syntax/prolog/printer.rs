@@ -1,0 +1,190 @@
+//! Writes terms as Prolog's top level does, and formulas as goals and clauses. All of it reads back.
+
+use super::operators::Operators;
+use super::quoting::{atom, is_alphanumeric, is_symbolic, quote};
+use super::{COMPARISONS, CONS, CURLY, NIL};
+use crate::limits::deep;
+use crate::logic::{Class, Constant, Fixity, Head, Node, Program, Term};
+use crate::syntax::Naming;
+
+const ARGUMENT: u32 = 999;
+/// The priority of `=`, `is` and the comparisons.
+const RELATION: u32 = 700;
+
+/// A term is written as it would stand to the right of `=`.
+pub fn show(program: &Program, term: Term, naming: Naming) -> String {
+    let is_data = program.terms.as_constant(term).is_some_and(|(head, _)| program[head].class == Class::Constructor);
+    show_within(program, term, naming, if is_data { RELATION - 1 } else { 1200 })
+}
+
+/// With parentheses if the term's priority is above `greatest`.
+pub fn show_within(program: &Program, term: Term, naming: Naming, greatest: u32) -> String {
+    let mut printer = Printer { program, naming, bound: naming.bound.to_vec(), text: String::new() };
+    printer.operand(term, greatest);
+    printer.text
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    naming: Naming<'a>,
+    bound: Vec<String>,
+    text: String,
+}
+
+impl Printer<'_> {
+    /// Adds a token, with a space before it if it would otherwise join the last.
+    fn token(&mut self, token: &str) {
+        if let (Some(last), Some(first)) = (self.text.chars().next_back(), token.chars().next())
+            && (is_symbolic(last) && is_symbolic(first) || is_alphanumeric(last) && is_alphanumeric(first))
+        {
+            self.text.push(' ');
+        }
+        self.text += token;
+    }
+
+    fn wrap(&mut self, needed: bool, write: impl FnOnce(&mut Self)) {
+        self.text += if needed { "(" } else { "" };
+        deep(|| write(self));
+        self.text += if needed { ")" } else { "" };
+    }
+
+    /// As [`Printer::term`], but an operator that stands alone gets parentheses.
+    fn operand(&mut self, term: Term, greatest: u32) {
+        let is_operator =
+            matches!(self.program.terms.as_constant(term), Some((head, [])) if self.program[head].fixity.is_some());
+        self.wrap(is_operator, |printer| printer.term(term, greatest));
+    }
+
+    fn term(&mut self, term: Term, greatest: u32) {
+        match self.program.terms.node(term) {
+            Node::Root(Head::Const(functor), spine) => {
+                self.compound(functor, self.program.terms.arguments(spine), greatest)
+            }
+            Node::Root(Head::Param(number), _) => self.token(&(self.naming.parameter)(number)),
+            Node::Root(Head::Bound(index), _) => {
+                let name = self.bound.iter().rev().nth(index as usize).cloned();
+                self.token(name.as_deref().unwrap_or("_"));
+            }
+            Node::Int(value) => self.token(&value.to_string()),
+            Node::Str(text) => self.token(&quote(&self.program.symbols[text], '"')),
+            Node::One => self.token("true"),
+            Node::Zero => self.token("fail"),
+            Node::Tensor(left, right) => self.infix(left, ", ", right, Fixity::Right(1000), greatest),
+            Node::Plus(left, right) => self.infix(left, " ; ", right, Fixity::Right(1100), greatest),
+            Node::Lolli(body, head) => self.infix(head, " :- ", body, Fixity::NonAssociative(1200), greatest),
+            Node::Equal(_, left, right) => self.infix(left, " = ", right, Fixity::NonAssociative(RELATION), greatest),
+            Node::Is(left, right) => self.infix(left, " is ", right, Fixity::NonAssociative(RELATION), greatest),
+            Node::Compare(how, left, right) => {
+                let sign = COMPARISONS.iter().find(|entry| entry.1 == how).map_or("", |entry| entry.0);
+                self.infix(left, &format!(" {sign} "), right, Fixity::NonAssociative(RELATION), greatest);
+            }
+            Node::Pi(_, body) => self.under(|printer| printer.term(body, greatest)),
+            Node::Exists(_, body) => self.under(|printer| {
+                printer.token(&format!("{}^", printer.bound[printer.bound.len() - 1]));
+                printer.term(body, 200);
+            }),
+            // Prolog has nothing else.
+            _ => self.token(&crate::syntax::lollimon::show(
+                self.program,
+                term,
+                Naming { bound: &self.bound.clone(), ..self.naming },
+            )),
+        }
+    }
+
+    fn under(&mut self, write: impl FnOnce(&mut Self)) {
+        let mut name = format!("V{}", self.bound.len() + 1);
+        while self.naming.bound.contains(&name) {
+            name.push('_');
+        }
+        self.bound.push(name);
+        deep(|| write(self));
+        self.bound.pop();
+    }
+
+    fn infix(&mut self, left: Term, sign: &str, right: Term, fixity: Fixity, greatest: u32) {
+        let (priority, left_greatest, right_greatest) = match fixity {
+            Fixity::Left(priority) => (priority, priority, priority - 1),
+            Fixity::Right(priority) => (priority, priority - 1, priority),
+            Fixity::NonAssociative(priority) | Fixity::Prefix(priority) | Fixity::Postfix(priority) => {
+                (priority, priority - 1, priority - 1)
+            }
+        };
+        self.wrap(priority > greatest, |printer| {
+            printer.operand(left, left_greatest);
+            printer.token(sign);
+            printer.operand(right, right_greatest);
+        });
+    }
+
+    fn compound(&mut self, functor: Constant, arguments: &[Term], greatest: u32) {
+        let name = self.program.name(functor);
+        match (name, self.program[functor].fixity, arguments) {
+            (CONS, _, &[first, rest]) => deep(|| self.list(first, rest)),
+            (CURLY, _, &[inner]) => {
+                self.text += "{";
+                deep(|| self.term(inner, 1200));
+                self.text += "}";
+            }
+            (",", Some(fixity), &[left, right]) => self.infix(left, ", ", right, fixity, greatest),
+            (_, Some(fixity), &[left, right]) => {
+                let sign = atom(name);
+                let is_spaced = !sign.starts_with(|first| is_symbolic(first) || first == ';');
+                self.infix(left, &if is_spaced { format!(" {sign} ") } else { sign }, right, fixity, greatest);
+            }
+            (_, Some(Fixity::Prefix(priority)), &[operand]) if atom(name) == name && !self.is_signed(name, operand) => {
+                self.wrap(priority > greatest, |printer| printer.prefix(name, priority, operand));
+            }
+            (_, Some(Fixity::Postfix(priority)), &[operand]) => self.wrap(priority > greatest, |printer| {
+                printer.operand(operand, priority - 1);
+                printer.token(&atom(name));
+            }),
+            _ => {
+                self.token(&atom(name));
+                self.wrap(!arguments.is_empty(), |printer| {
+                    for (position, &argument) in arguments.iter().enumerate() {
+                        printer.text += if position > 0 { ", " } else { "" };
+                        printer.term(argument, ARGUMENT);
+                    }
+                });
+            }
+        }
+    }
+
+    /// `-(1)` is not the number `-1`.
+    fn is_signed(&self, name: &str, operand: Term) -> bool {
+        name == "-" && matches!(self.program.terms.node(operand), Node::Int(0..))
+    }
+
+    fn prefix(&mut self, name: &str, priority: u32, operand: Term) {
+        // Only the standard table tells `fy` from `fx`; parentheses suit both.
+        let standard = Operators::standard().before.get(name).filter(|operator| operator.priority == priority);
+        self.token(name);
+        let start = self.text.len();
+        self.operand(operand, standard.map_or(priority - 1, |operator| operator.right()));
+        if self.text[start..].starts_with(|first: char| first == '(' || first.is_ascii_digit()) {
+            self.text.insert(start, ' ');
+        }
+    }
+
+    fn list(&mut self, first: Term, mut rest: Term) {
+        self.text += "[";
+        self.term(first, ARGUMENT);
+        loop {
+            match self.program.terms.as_constant(rest).map(|(functor, parts)| (self.program.name(functor), parts)) {
+                Some((NIL, [])) => break,
+                Some((CONS, &[item, tail])) => {
+                    self.text += ", ";
+                    self.term(item, ARGUMENT);
+                    rest = tail;
+                }
+                _ => {
+                    self.text += "|";
+                    self.term(rest, ARGUMENT);
+                    break;
+                }
+            }
+        }
+        self.text += "]";
+    }
+}

@@ -1,0 +1,66 @@
+//! Escape sequences, and which atoms need quotes.
+
+use super::{CURLY, NIL};
+
+const ESCAPES: [(char, char); 8] =
+    [('n', '\n'), ('t', '\t'), ('r', '\r'), ('a', '\x07'), ('b', '\x08'), ('f', '\x0C'), ('v', '\x0B'), ('\\', '\\')];
+
+pub fn is_symbolic(character: char) -> bool {
+    "+-*/\\^<>=~:.?@#&$".contains(character)
+}
+
+pub fn is_alphanumeric(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The text that `written` stands for between two of `quote`, or `None` if an escape is unknown.
+pub fn unquote(written: &str, quote: char) -> Option<String> {
+    let (mut text, mut rest) = (String::new(), written.chars().peekable());
+    while let Some(character) = rest.next() {
+        if character != '\\' {
+            rest.next_if(|_| character == quote);
+            text.push(character);
+            continue;
+        }
+        let (radix, length) = match *rest.peek()? {
+            '0'..='7' => (8, usize::MAX),
+            'x' => (16, usize::MAX),
+            'u' => (16, 4),
+            'U' => (16, 8),
+            _ => {
+                match rest.next()? {
+                    '\n' => {}
+                    'e' => text.push('\x1B'),
+                    's' => text.push(' '),
+                    literal @ ('\'' | '"' | '`') => text.push(literal),
+                    letter => text.push(ESCAPES.iter().find(|escape| escape.0 == letter)?.1),
+                }
+                continue;
+            }
+        };
+        rest.next_if(|_| radix == 16);
+        let digits: String = std::iter::from_fn(|| rest.next_if(|digit| digit.is_digit(radix))).take(length).collect();
+        text.push(char::from_u32(u32::from_str_radix(&digits, radix).ok()?)?);
+        rest.next_if(|&closer| closer == '\\' && length == usize::MAX);
+    }
+    Some(text)
+}
+
+pub fn quote(text: &str, quote: char) -> String {
+    let escape = |character: char| match ESCAPES.iter().find(|escape| escape.1 == character) {
+        Some((letter, _)) => format!("\\{letter}"),
+        None if character == quote => format!("\\{quote}"),
+        None if character.is_control() => format!("\\{:03o}\\", u32::from(character)),
+        None => character.to_string(),
+    };
+    format!("{quote}{}{quote}", text.chars().map(escape).collect::<String>())
+}
+
+/// An atom, in quotes if it needs them.
+pub fn atom(name: &str) -> String {
+    let is_word = name.starts_with(|first: char| first.is_alphabetic() && !first.is_uppercase());
+    let is_bare = is_word && name.chars().all(is_alphanumeric)
+        || !matches!(name, "" | ".") && !name.starts_with("/*") && name.chars().all(is_symbolic)
+        || matches!(name, NIL | CURLY | "!" | ";");
+    if is_bare { name.to_owned() } else { quote(name, '\'') }
+}
