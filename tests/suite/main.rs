@@ -1,0 +1,5 @@
+//! Tests that run the two programs as a user does. They are one binary, since linking is slow.
+
+mod elf;
+#[allow(dead_code)]
+mod support;
