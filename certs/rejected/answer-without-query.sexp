@@ -1,0 +1,5 @@
+(lollicert 1)
+(program)
+(answer 0 0)
+(digest "af1349b9f5f9a1a6a0404dea36dcc9499bcb25c9adc112b7cc9a93cae41f3262")
+(end "954d38ccdf54b6a83265f2b5658fcee5c2f6fc4a0138aca6fc7e67215cd9f9bf")

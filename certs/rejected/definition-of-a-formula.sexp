@@ -1,0 +1,7 @@
+(lollicert 1)
+(program)
+(type)
+(top)
+(define "truth" 0 1)
+(digest "2c0499b215e19f7b4d933e293c533ccca4b86b8bfbb4cfaa35fe4d30f40c8532")
+(end "c092198e10e6c6f127779292e0d6880b263fd13400019fcc21b81e1d343b9672")

@@ -1,0 +1,5 @@
+(lollicert 1)
+(program)
+(top 1)
+(digest "af1349b9f5f9a1a6a0404dea36dcc9499bcb25c9adc112b7cc9a93cae41f3262")
+(end "481645fb9b671cc75204ac479f13d37d996b81be6978af825fc07d1faa507a8c")

@@ -1,0 +1,5 @@
+(lollicert 1)
+(program)
+(pi 0 1)
+(digest "af1349b9f5f9a1a6a0404dea36dcc9499bcb25c9adc112b7cc9a93cae41f3262")
+(end "60e001114d3ba0cd6453312fe049ebb084a933563b2df9ce089619c6d7eebe5f")

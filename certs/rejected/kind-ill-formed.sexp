@@ -1,0 +1,8 @@
+(lollicert 1)
+(program)
+(type)
+(sort "nat" 0)
+(const 0)
+(predicate "r" 1)
+(digest "26d535ccf0435f87ae0e10dfb2df6d812686c3d299aae2d0f43f2daea7f82608")
+(end "b3cd276a57792b3f54e541a435033e4552975915ee29620fe36e1ff6255d3be2")

@@ -1,0 +1,8 @@
+(lollicert 1)
+(program)
+(query-begin)
+(top)
+(query 1 0)
+(query-end)
+(digest "af1349b9f5f9a1a6a0404dea36dcc9499bcb25c9adc112b7cc9a93cae41f3262")
+(end "47c3d0f90398ccf41062f4b9ab04943fd0bc4cd52877c9d33bee2d24f012346f")

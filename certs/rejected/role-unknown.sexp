@@ -1,0 +1,7 @@
+(lollicert 1)
+(program)
+(type)
+(predicate "r" 0)
+(role "magic" 0)
+(digest "8b6fa4f287d7c7d5001504853490964ba207beff55d2ef665335807c53e090a9")
+(end "a59168dc1ebbef9ca988956417fa6b3c205faf880487539830501118a834718e")

@@ -1,0 +1,8 @@
+(lollicert 1)
+(program)
+(type)
+(bound 0)
+(pi 0 1)
+(linear "everything" 2)
+(digest "0d039c367af9e7c0787f136bc024483eb2251663080413430ecadd0b0fdf0284")
+(end "2bb52e0f711ac44ecf6230dcca96791b3d11e388d3f67bfcd3ad6738c49dd372")

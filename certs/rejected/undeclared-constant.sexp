@@ -1,0 +1,5 @@
+(lollicert 1)
+(program)
+(const 0)
+(digest "af1349b9f5f9a1a6a0404dea36dcc9499bcb25c9adc112b7cc9a93cae41f3262")
+(end "3e336cbc0d04876b0a3373067e61a106abec029d53e01a99ce40b653a3e3dc10")

@@ -1,0 +1,101 @@
+//! Long, deep and heavily shared certificates.
+
+use lollicert_verify::{Certificate, Options, Status, seal, verify_bytes};
+
+/// Builds a certificate whose constants are `nat`, `z`, `s`, `pair`, `a`, `fact : a` and `again : a ⊸ a ⊸ a`.
+struct Builder {
+    text: String,
+    nodes: usize,
+}
+
+const NAT: usize = 1;
+const A: usize = 4;
+
+impl Builder {
+    fn new() -> Self {
+        let text = "(lollicert 1)\n(program)\n(type)\n(sort nat 0)\n(const 0)\n(constant z 1)\n(pi 1 1)\n(constant s 2)
+            (pi 1 2)\n(constant pair 3)\n(predicate a 0)\n(const 4)\n(constant fact 4)\n(lolli 4 4)\n(lolli 4 5)
+            (constant again 6)\n";
+        Builder { text: text.to_owned(), nodes: 7 }
+    }
+
+    fn record(&mut self, record: String) {
+        self.text += &format!("({record})\n");
+    }
+
+    fn node(&mut self, record: impl Into<String>) -> usize {
+        self.record(record.into());
+        self.nodes += 1;
+        self.nodes - 1
+    }
+
+    fn repeat(&mut self, times: usize, first: &str, next: impl Fn(usize) -> String) -> usize {
+        let first = self.node(first);
+        (0..times).fold(first, |last, _| self.node(next(last)))
+    }
+
+    fn prove(mut self, goal: usize, proof: impl FnOnce(&mut Self) -> usize) -> Certificate {
+        self.record(format!("query-begin)\n(query 0 {goal}"));
+        let proof = proof(&mut self);
+        self.record(format!("answer 0 {proof})\n(query-end)\n(digest)\n(end"));
+        verify_bytes("test", seal(&self.text).as_bytes(), &Options::default())
+    }
+}
+
+#[test]
+fn a_long_forward_phase_is_checked() {
+    let mut builder = Builder::new();
+    let goal = builder.node(format!("monad {A}"));
+    let rule = builder.node(format!("lolli {A} {goal}"));
+    builder.record(format!("constant step {rule}"));
+    let goal = builder.node(format!("lolli {A} {goal}"));
+    let verdict = builder.prove(goal, |builder| {
+        let hypothesis = builder.node("use 0");
+        let (firing, mut rest) =
+            (builder.node(format!("by 7 {hypothesis}")), builder.node(format!("return {hypothesis}")));
+        for _ in 0..100_000 {
+            rest = builder.node(format!("bind {rest} 0"));
+            rest = builder.node(format!("let {firing} {rest}"));
+        }
+        rest = builder.node(format!("bind {rest} 0"));
+        builder.node(format!("assume {rest}"))
+    });
+    assert_eq!(verdict.status, Status::Ok);
+}
+
+#[test]
+fn a_shared_proof_is_checked_once() {
+    let verdict =
+        Builder::new().prove(A, |builder| builder.repeat(100_000, "by 5", |last| format!("by 6 {last} {last}")));
+    assert_eq!(verdict.status, Status::Ok);
+}
+
+#[test]
+fn deep_and_shared_terms_are_checked_and_their_statements_cut() {
+    for leaf in ["const 1", "bound 0"] {
+        let mut builder = Builder::new();
+        let term = builder.repeat(100_000, leaf, |last| format!("const 3 {last} {last}"));
+        let body = builder.node(format!("equal {NAT} {term} {term}"));
+        let goal = builder.node(format!("pi {NAT} {body}"));
+        let verdict = builder.prove(goal, |builder| builder.repeat(1, "unit", |last| format!("all 0 {last}")));
+        assert_eq!(verdict.status, Status::Ok);
+        assert!(verdict.claims[0].statement.ends_with('…') && verdict.claims[0].statement.len() < 2010);
+    }
+}
+
+#[test]
+fn an_enormous_computation_is_undecided() {
+    let mut builder = Builder::new();
+    let variable = builder.node("bound 0");
+    for function in [2].into_iter().chain(7..70) {
+        let inner = builder.node(format!("const {function} {variable}"));
+        let outer = builder.node(format!("const {function} {inner}"));
+        let twice = builder.node(format!("lam {outer}"));
+        builder.record(format!("define twice 2 {twice}"));
+    }
+    let zero = builder.node("const 1");
+    let (one, huge) = (builder.node(format!("const 2 {zero}")), builder.node(format!("const 70 {zero}")));
+    let (left, right) = (builder.node(format!("const 2 {huge}")), builder.node(format!("const 70 {one}")));
+    let goal = builder.node(format!("equal {NAT} {left} {right}"));
+    assert_eq!(builder.prove(goal, |builder| builder.node("unit")).status, Status::Undecided);
+}
