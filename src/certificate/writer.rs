@@ -136,12 +136,14 @@ impl Writer {
         let end = if ends_in_locals { self.local.start } else { program.declarations.len() };
         self.declare_up_to(program, end);
         for (constant, declaration) in program.constants().zip(&program.declarations[..end]) {
+            // A view can be marked too, but for the verifier it is only a definition.
+            let is_predicate = declaration.class == Class::Predicate;
             let roles = [
                 ("clause", matches!(declaration.class, Class::Definition { clause: true, .. })),
                 ("outside-in", declaration.outside_in && declaration.modality().is_some()),
                 ("synchronous", declaration.synchronous),
-                ("tabled", declaration.tabled),
-                ("deterministic", declaration.deterministic),
+                ("tabled", declaration.tabled && is_predicate),
+                ("deterministic", declaration.deterministic && is_predicate),
             ];
             self.roles(constant, roles);
         }

@@ -26,7 +26,10 @@ impl Check {
         let options = Options { allow_assumptions: self.allow_assumptions, ..self.searching.options() };
         let mut output = self.searching.common.program_output();
         let mut session = Session::new(options, Purpose::Check, &mut output);
-        self.files.iter().for_each(|file| session.check(file));
+        if session.begin_certificate(self.cert.as_deref()) {
+            self.files.iter().for_each(|file| session.check(file));
+            session.finish_certificate(self.cert.as_deref());
+        }
         let report = session.report;
         if self.searching.common.json {
             say_json(&report);

@@ -2,6 +2,7 @@
 
 mod check;
 mod query;
+mod verify;
 
 use crate::report::{Message, Status};
 use crate::session::Options;
@@ -25,6 +26,7 @@ const EXIT_CODES: &str = "Exit codes: 0 holds, 1 fails, 2 bad input, 3 undecided
 enum Command {
     Check(check::Check),
     Query(query::Query),
+    Verify(verify::Verify),
 }
 
 /// The flags that several commands share.
@@ -100,6 +102,7 @@ pub fn run() -> ExitCode {
     let status: Status = match CommandLine::parse().command {
         Command::Check(command) => command.run(),
         Command::Query(command) => command.run(),
+        Command::Verify(command) => command.run(),
     };
     ExitCode::from(status.exit_code())
 }

@@ -46,14 +46,17 @@ impl Query {
     pub fn run(self) -> Status {
         let mut output = self.searching.common.program_output();
         let mut session = Session::new(self.searching.options(), Purpose::Load, &mut output);
-        let found = self.search(&mut session);
+        let mut found = self.search(&mut session);
+        let is_written = session.finish_certificate(self.cert.as_deref());
+        found.iter_mut().for_each(|found| found.exhaustive &= is_written);
+        let certified = is_written && found.as_ref().is_some_and(Found::is_certifiable);
         let status = match (&found, session.report.status) {
             (Some(found), Status::Ok) if found.solutions == 0 => Status::Failed,
             (_, status) => status,
         };
         let diagnostics = session.report.diagnostics;
         if self.searching.common.json {
-            say_json(&QueryReport { status, found: found.unwrap_or_default(), certified: false, diagnostics });
+            say_json(&QueryReport { status, found: found.unwrap_or_default(), certified, diagnostics });
             return status;
         }
         show_messages(&diagnostics);
@@ -68,11 +71,14 @@ impl Query {
 
     fn search(&self, session: &mut Session) -> Option<Found> {
         let mut loaded = session.load(&self.file)?;
+        let local_from = loaded.program.declarations.len();
         let goal = session.goal(&mut loaded, &self.goal)?;
+        session.begin_certificate(self.cert.as_deref()).then_some(())?;
         let wanted = Wanted {
             limit: if self.all || self.count { None } else { self.limit.or(Some(1)) },
             shown: if self.count { 0 } else { u64::MAX },
             show_proofs: self.proof,
+            certify: session.begin_section(&loaded.program, &goal, local_from),
             seed: session.options.seed,
             deadline: Deadline::after(session.options.timeout),
             ..Wanted::default()
@@ -85,6 +91,7 @@ impl Query {
             answers.push(answer);
             true
         });
+        session.end_program(&loaded.program, Vec::new());
         stop.map(|stop| session.tell_stop(stop));
         Some(Found { answers, ..found })
     }

@@ -89,6 +89,13 @@ pub struct Found {
     pub answers: Vec<Answer>,
 }
 
+impl Found {
+    /// Whether a certificate of the search states something, and leaves out no solution.
+    pub fn is_certifiable(&self) -> bool {
+        self.constrained == 0 && (self.solutions > 0 || self.exhaustive)
+    }
+}
+
 /// One directive that asks something.
 #[derive(Clone, Debug, Serialize)]
 pub struct Item {

@@ -1,6 +1,6 @@
 //! Checks a program's claims once it is fully loaded.
 
-use super::Session;
+use super::{Purpose, Session};
 use crate::analysis::{self, Verdict};
 use crate::limits::Deadline;
 use crate::logic::{Program, Statement};
@@ -21,7 +21,15 @@ pub fn kind(statement: &Statement) -> &'static str {
 impl Session<'_> {
     pub(super) fn finish_program(&mut self, program: &mut Program) {
         let (claims, positions): (Vec<_>, Vec<_>) = std::mem::take(&mut self.claims).into_iter().unzip();
-        let analysis = analysis::check(program, &claims, &self.thawed, &[], &Deadline::after(self.options.timeout));
+        if let Purpose::Outline { .. } = self.purpose {
+            let subjects = claims.iter().map(|claim| analysis::subject(&claim.statement)).zip(positions);
+            self.asking.claims = subjects.filter_map(|(subject, position)| Some((subject?, position))).collect();
+            return self.end_program(program, Vec::new());
+        }
+        let deadline = Deadline::after(self.options.timeout);
+        let analysis = analysis::check(program, &claims, &self.thawed, &self.goals, &deadline);
+        let is_certified = self.certificate.is_some();
+        self.end_program(program, if is_certified { analysis.evidence.records() } else { Vec::new() });
         for (verdict, position) in analysis.verdicts.into_iter().zip(positions) {
             let (status, notes) = match verdict {
                 Verdict::Holds { notes } => (ItemStatus::Holds, notes),
@@ -34,7 +42,8 @@ impl Session<'_> {
                 Verdict::Assumed => (ItemStatus::Assumed, Vec::new()),
                 Verdict::Unchecked => (ItemStatus::Unchecked, Vec::new()),
             };
-            self.close_item(position, status).notes = notes;
+            let item = self.close_item(position, status);
+            (item.notes, item.certified) = (notes, is_certified && status == ItemStatus::Holds);
         }
     }
 }

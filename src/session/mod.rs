@@ -1,16 +1,21 @@
 //! Loads programs and carries out their directives. Every command works through a [`Session`].
 
 mod answers;
+mod certifying;
 mod claims;
+mod matching;
 mod queries;
 
+pub use matching::{Mismatch, Source};
 pub use queries::{Outcome, Wanted};
 
+use crate::certificate::Writer;
 use crate::elaborate::{Frontend, Host, frontend};
 use crate::engine::Engine;
-use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution};
+use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution, Term};
 use crate::report::{Item, ItemStatus, Message, Report, Status};
 use crate::source::{Diagnostic, Severity, Sources, Span};
+use certifying::Asked;
 use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
@@ -43,6 +48,8 @@ pub enum Purpose {
     Check,
     /// Run only `%solve`, which declares a constant.
     Load,
+    /// Only note what it asks. If `counting`, run its queries to see how many answers can be certified.
+    Outline { counting: bool },
 }
 
 /// A program, with the names that are in scope at its end.
@@ -62,6 +69,12 @@ pub struct Session<'a> {
     /// The claims about the current program, each with the position of its item.
     pub claims: Vec<(Claim, usize)>,
     pub thawed: Vec<Constant>,
+    /// The closed goals of the current program's queries.
+    pub goals: Vec<Term>,
+    pub certificate: Option<Writer>,
+    asking: Asked,
+    /// What each program that has ended asks, if that is the purpose.
+    asked: Vec<Asked>,
     /// Whether the current file has an error, so that its program is not the one that was meant.
     broken: bool,
 }
@@ -85,13 +98,27 @@ impl Loaded {
 
 impl<'a> Session<'a> {
     pub fn new(options: Options, purpose: Purpose, output: &'a mut dyn Write) -> Self {
-        let (sources, report, engine, claims, thawed) = Default::default();
-        Session { options, sources, report, purpose, output, engine, claims, thawed, broken: false }
+        let (sources, report, engine, claims, thawed, goals, certificate, asking, asked, broken) = Default::default();
+        Session {
+            options,
+            sources,
+            report,
+            purpose,
+            output,
+            engine,
+            claims,
+            thawed,
+            goals,
+            certificate,
+            asking,
+            asked,
+            broken,
+        }
     }
 
     /// Loads a file as a program of its own. Without a program, the report says why.
     pub fn load(&mut self, path: &Path) -> Option<Loaded> {
-        (self.engine, self.claims, self.thawed, self.broken) = Default::default();
+        (self.engine, self.claims, self.thawed, self.goals, self.broken) = Default::default();
         let known = language_of(path).ok_or("the name must end in .lo, .elf, .thm, .quy, .cfg or .pl".to_owned());
         let read = self.sources.read(path).map_err(|error| format!("cannot read the file: {error}"));
         let (file, language) =
@@ -101,6 +128,9 @@ impl<'a> Session<'a> {
         }
         let mut loaded = Loaded::empty(language);
         loaded.frontend.load(&mut loaded.program, file, self);
+        if self.broken {
+            self.end_program(&loaded.program, Vec::new());
+        }
         (!self.broken).then_some(loaded)
     }
 
@@ -161,7 +191,7 @@ impl Host for Session<'_> {
     }
 
     fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution> {
-        if self.purpose != Purpose::Check && query.expectation != Expectation::Solve {
+        if self.purpose == Purpose::Load && query.expectation != Expectation::Solve {
             return None;
         }
         self.run_query(program, &query)
@@ -177,10 +207,12 @@ impl Host for Session<'_> {
     }
 
     fn clear(&mut self, program: &mut Program) {
-        if !self.broken && self.purpose == Purpose::Check {
-            self.finish_program(program);
+        match self.purpose {
+            Purpose::Load => {}
+            _ if self.broken => self.end_program(program, Vec::new()),
+            _ => self.finish_program(program),
         }
-        (self.engine, self.claims, self.thawed) = Default::default();
+        (self.engine, self.claims, self.thawed, self.goals) = Default::default();
         *program = Program::new(program.language);
     }
 }

@@ -1,7 +1,7 @@
 //! Runs goals and query directives.
 
-use super::Session;
 use super::answers::describe;
+use super::{Purpose, Session};
 use crate::engine::{Settings, Stop};
 use crate::limits::Deadline;
 use crate::logic::{Expectation, Goal, Program, Query, Solution};
@@ -21,6 +21,8 @@ pub struct Wanted {
     pub show_proofs: bool,
     /// Whether to return the solutions, with their proofs.
     pub keep: bool,
+    /// Whether to write each solution to the certificate's open section, as it is found.
+    pub certify: bool,
     pub seed: Option<u64>,
     pub deadline: Deadline,
 }
@@ -42,7 +44,7 @@ impl Session<'_> {
         visit: &mut dyn FnMut(Answer) -> bool,
     ) -> Outcome {
         let settings = Settings {
-            proofs: wanted.keep || wanted.show_proofs,
+            proofs: wanted.keep || wanted.show_proofs || wanted.certify,
             seed: wanted.seed,
             deadline: wanted.deadline.clone(),
             memory: self.options.memory,
@@ -60,10 +62,13 @@ impl Session<'_> {
                     break;
                 }
             }
-            found.constrained += u64::from(search.is_constrained());
+            let is_constrained = goal.conditional || search.is_constrained();
+            found.constrained += u64::from(is_constrained);
+            let writer = self.certificate.as_mut().filter(|_| wanted.certify && !is_constrained);
             let is_shown = found.solutions <= wanted.shown;
-            if is_shown || wanted.keep {
+            if is_shown || wanted.keep || writer.is_some() {
                 let solution = search.solution();
+                writer.into_iter().for_each(|writer| writer.answer(search.program, &solution));
                 let answer = is_shown
                     .then(|| describe(search.program, goal, &solution, wanted.show_proofs, self.options.implicit));
                 kept.extend(wanted.keep.then_some(solution));
@@ -89,26 +94,36 @@ impl Session<'_> {
         let (kind, expected, limit, stages, attempts) = match query.expectation {
             Expectation::Count { solutions, limit, attempts } => ("query", solutions, limit, None, attempts),
             Expectation::Solve => ("solve", Some(1), Some(1), None, 1),
-            Expectation::Tabled { answers, stages } => ("tabled-query", None, answers, stages, 1),
+            Expectation::Tabled { answers, stages } => ("tabled-query", None, answers, stages.or(Some(u64::MAX)), 1),
         };
         let position = self.open_item(kind, &query.subject, query.span);
         if self.broken {
             self.report.items[position].notes.push("not run, because of an earlier error".to_owned());
             return None;
         }
+        self.goals.extend((!query.goal.conditional).then_some(query.goal.formula));
+        let has_section = self.begin_section(program, &query.goal, program.declarations.len());
+        let certify = has_section && self.purpose == Purpose::Check;
+        let is_solve = query.expectation == Expectation::Solve;
+        let is_skipped = limit == Some(0) || self.purpose == (Purpose::Outline { counting: false }) && !is_solve;
         let mut wanted = Wanted {
             // One solution too many settles it, and an endless search would settle nothing.
             limit: limit.into_iter().chain(expected.map(|expected| expected.saturating_add(1))).min(),
             stages,
             shown: SHOWN,
             show_proofs: false,
-            keep: query.expectation == Expectation::Solve,
+            // Only the last attempt is written, and which one that is shows only at its end.
+            keep: is_solve || certify && attempts > 1,
+            certify: certify && attempts <= 1,
             seed: self.options.seed,
             deadline: Deadline::after(self.options.timeout),
         };
-        let is_expected = |found: &Found| expected.is_none_or(|expected| found.solutions == expected);
+        let is_expected = |found: &Found| is_skipped || expected.is_none_or(|expected| found.solutions == expected);
         let mut attempt = 1;
         let Outcome { found, stop, kept } = loop {
+            if is_skipped {
+                break Outcome::default();
+            }
             let mut answers = Vec::new();
             let mut outcome = self.solve(program, &query.goal, &wanted, &mut |answer| {
                 answers.push(answer);
@@ -121,6 +136,12 @@ impl Session<'_> {
             wanted.seed = Some(self.options.seed.unwrap_or(0).rotate_left(32).wrapping_add(attempt));
             attempt += 1;
         };
+        if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
+            kept.iter().filter(|_| certify && !wanted.certify).for_each(|solution| writer.answer(program, solution));
+            writer.end_query();
+            let needed = expected.filter(|_| limit != Some(0)).unwrap_or(0).saturating_sub(found.constrained);
+            self.asking.queries.push((needed, position));
+        }
         let status = match (stop, expected) {
             (Some(stop), _) => self.tell_stop(stop),
             (None, Some(expected)) if !is_expected(&found) => {
@@ -132,7 +153,9 @@ impl Session<'_> {
             }
             _ => ItemStatus::Holds,
         };
-        self.close_item(position, status).found = Some(found);
-        kept.into_iter().next().filter(|_| query.expectation == Expectation::Solve && status == ItemStatus::Holds)
+        let item = self.close_item(position, status);
+        item.certified = certify && status == ItemStatus::Holds && found.is_certifiable();
+        item.found = Some(found);
+        kept.into_iter().next().filter(|_| is_solve && status == ItemStatus::Holds)
     }
 }

@@ -75,6 +75,12 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// Whether a path leads to one of the files that were read.
+    pub fn contains(&self, path: &Path) -> bool {
+        let same = |real: PathBuf| self.files.iter().any(|file| file.path.canonicalize().is_ok_and(|it| it == real));
+        path.canonicalize().is_ok_and(same)
+    }
+
     pub fn file(&self, file: FileId) -> &SourceFile {
         &self.files[file.0 as usize]
     }

@@ -150,14 +150,4 @@ impl Signature {
     pub fn is_implication(&self, domain: Term, body: Term) -> bool {
         self.is_provable(domain) && !self.terms.mentions(body, 0)
     }
-
-    /// The number of arguments of a family, or of a constant applied in full.
-    pub fn arity(&mut self, constant: Constant) -> usize {
-        let (mut classifier, mut arity) = (self[constant].classifier, 0);
-        loop {
-            let unfolded = self.unfold(classifier);
-            let Node::Pi(_, body) = self.terms.node(unfolded) else { return arity };
-            (classifier, arity) = (body, arity + 1);
-        }
-    }
 }

@@ -1,0 +1,106 @@
+//! Whether a verified certificate is about a source file's programs, and answers what that file asks.
+
+use super::certifying::Asked;
+use super::{Options, Purpose, Session};
+use crate::certificate::Writer;
+use crate::report::{Item, Report, Status};
+use lollicert_verify::Identity;
+use rustc_hash::FxHashMap;
+use std::hash::Hash;
+use std::path::Path;
+
+/// The programs of a source file, and what each asks.
+pub struct Source {
+    programs: Vec<(Identity, Asked)>,
+    items: Vec<Item>,
+}
+
+pub enum Mismatch {
+    /// Some of the answers may be constrained, which only a run of the queries shows.
+    TooFewAnswers(String),
+    Other(String),
+}
+
+impl Source {
+    /// Loads a file. Its queries run only if `counting`, apart from `%solve`.
+    pub fn read(path: &Path, options: &Options, counting: bool) -> Result<Source, Report> {
+        let mut output = std::io::sink();
+        let mut session = Session::new(options.clone(), Purpose::Outline { counting }, &mut output);
+        session.certificate = Some(Writer::in_memory());
+        session.check(path);
+        match session.certificate {
+            Some(writer) if !session.broken && !writer.programs().is_empty() => Ok(Source {
+                programs: writer.programs().iter().cloned().zip(session.asked).collect(),
+                items: session.report.items,
+            }),
+            _ => Err(Report { status: Status::Error, ..session.report }),
+        }
+    }
+
+    fn directive(&self, position: usize) -> String {
+        let Item { kind, subject, file, line, .. } = &self.items[position];
+        format!("{kind} `{subject}` ({file}:{line})")
+    }
+
+    /// A file that asks nothing matches every certificate about its program, such as those of `query` and `audit`.
+    pub fn compare(&self, certified: &[Identity]) -> Result<(), Mismatch> {
+        if certified.len() != self.programs.len() {
+            let (has, wanted) = (certified.len(), self.programs.len());
+            return Err(Mismatch::Other(format!("the number of its programs is {has}, and the source's is {wanted}")));
+        }
+        let pairs = || self.programs.iter().zip(certified);
+        pairs()
+            .try_for_each(|((source, _), certified)| same_declarations(source, certified))
+            .map_err(Mismatch::Other)?;
+        if self.items.is_empty() {
+            return Ok(());
+        }
+        pairs().try_for_each(|((source, asked), certified)| self.same_questions(source, asked, certified))
+    }
+
+    fn same_questions(&self, source: &Identity, asked: &Asked, certified: &Identity) -> Result<(), Mismatch> {
+        let lacks = |position| Mismatch::Other(format!("it lacks the source's {}", self.directive(position)));
+        let mut sections = stacks(certified.queries.iter().copied());
+        for ((goal, _), &(needed, position)) in source.queries.iter().zip(&asked.queries) {
+            let answers = sections.get_mut(goal).and_then(Vec::pop).ok_or_else(|| lacks(position))?;
+            if answers < needed {
+                let directive = self.directive(position);
+                return Err(Mismatch::TooFewAnswers(format!("it has {answers} of {needed} answers to {directive}")));
+            }
+        }
+        let mut claims = stacks(certified.claims.iter().map(|subject| (subject, ())));
+        for (subject, position) in &asked.claims {
+            claims.get_mut(subject).and_then(Vec::pop).ok_or_else(|| lacks(*position))?;
+        }
+        // The analysis lists an assumed member of a group by itself.
+        let is_stated = |subject: &str| {
+            asked.claims.iter().any(|(stated, _)| stated.split_inclusive(';').any(|member| member == subject))
+        };
+        if sections.values().any(|left| !left.is_empty()) {
+            Err(Mismatch::Other("it has a query that the source does not ask".to_owned()))
+        } else if claims.iter().any(|(subject, left)| !left.is_empty() && !is_stated(subject)) {
+            Err(Mismatch::Other("it has a claim that the source does not make".to_owned()))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// The values of each key, the first on top.
+fn stacks<K: Hash + Eq, V>(pairs: impl DoubleEndedIterator<Item = (K, V)>) -> FxHashMap<K, Vec<V>> {
+    let mut stacks: FxHashMap<K, Vec<V>> = FxHashMap::default();
+    pairs.rev().for_each(|(key, value)| stacks.entry(key).or_default().push(value));
+    stacks
+}
+
+fn same_declarations(source: &Identity, certified: &Identity) -> Result<(), String> {
+    let same = source.declarations.iter().zip(&certified.declarations).take_while(|(a, b)| a == b).count();
+    let name = |program: &Identity| program.declarations.get(same).map(|(name, _)| name.escape_debug().to_string());
+    Err(match (name(source), name(certified)) {
+        (None, None) => return Ok(()),
+        (Some(ours), Some(theirs)) if ours == theirs => format!("the declaration `{ours}` differs from the source's"),
+        (Some(ours), Some(theirs)) => format!("it declares `{theirs}` where the source declares `{ours}`"),
+        (Some(ours), None) => format!("it lacks the source's declaration `{ours}`"),
+        (None, Some(theirs)) => format!("it declares `{theirs}`, which the source does not"),
+    })
+}
