@@ -13,5 +13,6 @@ mod report;
 mod session;
 mod source;
 mod syntax;
+mod unify;
 
 pub use cli::run;

@@ -1,51 +1,126 @@
-//! Proof search.
+//! Proof search: backward chaining, forward chaining and tabling, on compiled clauses.
+
+mod arithmetic;
+mod assuming;
+mod backward;
+mod code;
+mod compile;
+mod forward;
+mod machine;
+mod matching;
+mod output;
+mod proof;
+pub mod residuate;
+mod resources;
+mod table;
+
 use crate::limits::Deadline;
-use crate::logic::{Goal, Program, Solution};
+use crate::logic::{Constant, Goal, Modality, Program, Solution};
 use crate::source::Diagnostic;
+use crate::unify::Memory;
+use code::{Address, Code, FAIL};
+use machine::{Machine, Surroundings};
+use rustc_hash::FxHashMap;
 use std::io::Write;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
+    /// Whether to keep the log from which proofs are rebuilt.
     pub proofs: bool,
+    /// With a seed, each forward step chooses at random among the rules that apply.
     pub seed: Option<u64>,
     pub deadline: Deadline,
+    /// In bytes.
     pub memory: usize,
+    /// If set, the whole query runs in the stages of tabled search, and in no more than this many.
     pub stages: Option<u64>,
     pub trace: bool,
 }
+
+/// Why a search ended before its time.
 #[derive(Clone, Debug)]
 pub enum Stop {
     Limit(Diagnostic),
     Error(Diagnostic),
 }
+
+/// A program's clauses by their heads, kept up to date as it grows.
 #[derive(Default)]
-pub struct Engine {}
+pub struct Catalogue {
+    /// The unrestricted ones, with the forward rules under `None`.
+    by_head: FxHashMap<Option<Constant>, Vec<Constant>>,
+    /// The linear and affine ones.
+    resources: Vec<(Constant, Modality)>,
+    filed: usize,
+}
+
+impl Catalogue {
+    fn update(&mut self, program: &Program) {
+        for clause in program.constants().skip(self.filed) {
+            match program[clause].modality() {
+                Some(Modality::Unrestricted) => {
+                    for head in program.search_heads(program[clause].classifier) {
+                        let clauses = self.by_head.entry(head).or_default();
+                        clauses.extend((clauses.last() != Some(&clause)).then_some(clause));
+                    }
+                }
+                modality => self.resources.extend(modality.map(|modality| (clause, modality))),
+            }
+        }
+        self.filed = program.declarations.len();
+    }
+
+    fn clauses(&self, head: Option<Constant>) -> &[Constant] {
+        self.by_head.get(&head).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The search for one goal's solutions.
 pub struct Search<'a> {
     pub program: &'a mut Program,
-    span: crate::source::Span,
+    goal: &'a Goal,
+    settings: Settings,
+    output: &'a mut dyn Write,
+    code: Code,
+    machine: Machine,
+    next: Address,
 }
-impl Engine {
-    pub fn search<'a>(
-        &'a mut self,
+
+impl<'a> Search<'a> {
+    /// Compiles the goal and what it can reach. `output` gets what the program writes.
+    pub fn new(
         program: &'a mut Program,
-        goal: &Goal,
-        _: Settings,
-        _: &'a mut dyn Write,
-    ) -> Search<'a> {
-        Search { program, span: goal.outline.span }
+        catalogue: &mut Catalogue,
+        goal: &'a Goal,
+        settings: Settings,
+        output: &'a mut dyn Write,
+    ) -> Result<Self, Stop> {
+        catalogue.update(program);
+        let mut memory = Memory::default();
+        let code = compile::compile(program, catalogue, goal, &settings, &mut memory)?;
+        let machine = Machine::new(memory, &code, &settings);
+        Ok(Search { program, goal, settings, output, next: code.entry, code, machine })
     }
-}
-impl Search<'_> {
+
+    /// Finds the next solution, if there is one. After any other result, the search is over.
     pub fn advance(&mut self) -> Result<bool, Stop> {
-        Err(Stop::Limit(Diagnostic::warning(self.span, "this version cannot search")))
+        let Search { program, goal, settings, output, code, machine, next } = self;
+        let mut surroundings = Surroundings { code, program, settings, output, span: goal.outline.span };
+        machine.run(std::mem::replace(next, FAIL), &mut surroundings)
     }
+
+    /// The solution just found.
     pub fn solution(&mut self) -> Solution {
-        unreachable!("there is none")
+        self.machine.solution(&self.code, self.program, self.goal)
     }
+
+    /// Whether the solution just found leaves equations unsolved.
     pub fn is_constrained(&self) -> bool {
-        false
+        self.machine.memory.is_constrained() || self.goal.conditional
     }
+
+    /// Whether the bound on stages kept solutions from being looked for.
     pub fn was_cut_short(&self) -> bool {
-        false
+        self.machine.tabling.was_cut_short()
     }
 }

@@ -47,13 +47,22 @@ impl Program {
 
     /// The family of each head of a clause, left to right, and `None` for each monadic head.
     pub fn heads(&self, clause: Term) -> Vec<Option<Constant>> {
+        self.heads_by(clause, Program::target)
+    }
+
+    /// As [`Program::heads`], but it stops at views.
+    pub fn search_heads(&self, clause: Term) -> Vec<Option<Constant>> {
+        self.heads_by(clause, Program::search_target)
+    }
+
+    fn heads_by(&self, clause: Term, target: fn(&Program, Term) -> Option<Constant>) -> Vec<Option<Constant>> {
         let (mut heads, mut pending) = (Vec::new(), vec![clause]);
         while let Some(formula) = pending.pop() {
             match self.terms.node(formula) {
                 Node::Pi(_, body) | Node::Lolli(_, body) => pending.push(body),
                 Node::With(left, right) => pending.extend([right, left]),
                 Node::Monad(_) => heads.push(None),
-                _ => heads.extend(self.target(formula).map(Some)),
+                _ => heads.extend(target(self, formula).map(Some)),
             }
         }
         heads

@@ -21,6 +21,18 @@ impl Program {
         }
     }
 
+    /// As [`Program::unfold`], but it stops at a view.
+    pub fn expose(&mut self, mut term: Term) -> Term {
+        while let Some((constant, arguments)) = self.terms.as_constant(term)
+            && let Class::Definition { body, .. } = self[constant].class
+            && !self.is_view(constant)
+        {
+            let arguments = arguments.to_vec();
+            term = self.terms.apply(body, &arguments);
+        }
+        term
+    }
+
     /// As [`Program::target`], but it stops at a view: the family under which search files a clause or a goal.
     pub fn search_target(&self, mut classifier: Term) -> Option<Constant> {
         loop {

@@ -11,7 +11,7 @@ pub use queries::{Outcome, Wanted};
 
 use crate::certificate::Writer;
 use crate::elaborate::{Frontend, Host, frontend};
-use crate::engine::Engine;
+use crate::engine::Catalogue;
 use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution, Term};
 use crate::report::{Item, ItemStatus, Message, Report, Status};
 use crate::source::{Diagnostic, Severity, Sources, Span};
@@ -65,7 +65,7 @@ pub struct Session<'a> {
     purpose: Purpose,
     /// Where the program's own `write` goes.
     output: &'a mut dyn Write,
-    engine: Engine,
+    catalogue: Catalogue,
     /// The claims about the current program, each with the position of its item.
     pub claims: Vec<(Claim, usize)>,
     pub thawed: Vec<Constant>,
@@ -98,14 +98,15 @@ impl Loaded {
 
 impl<'a> Session<'a> {
     pub fn new(options: Options, purpose: Purpose, output: &'a mut dyn Write) -> Self {
-        let (sources, report, engine, claims, thawed, goals, certificate, asking, asked, broken) = Default::default();
+        let (sources, report, catalogue, claims, thawed, goals, certificate, asking, asked, broken) =
+            Default::default();
         Session {
             options,
             sources,
             report,
             purpose,
             output,
-            engine,
+            catalogue,
             claims,
             thawed,
             goals,
@@ -118,7 +119,7 @@ impl<'a> Session<'a> {
 
     /// Loads a file as a program of its own. Without a program, the report says why.
     pub fn load(&mut self, path: &Path) -> Option<Loaded> {
-        (self.engine, self.claims, self.thawed, self.goals, self.broken) = Default::default();
+        (self.catalogue, self.claims, self.thawed, self.goals, self.broken) = Default::default();
         let known = language_of(path).ok_or("the name must end in .lo, .elf, .thm, .quy, .cfg or .pl".to_owned());
         let read = self.sources.read(path).map_err(|error| format!("cannot read the file: {error}"));
         let (file, language) =
@@ -212,7 +213,7 @@ impl Host for Session<'_> {
             _ if self.broken => self.end_program(program, Vec::new()),
             _ => self.finish_program(program),
         }
-        (self.engine, self.claims, self.thawed, self.goals) = Default::default();
+        (self.catalogue, self.claims, self.thawed, self.goals) = Default::default();
         *program = Program::new(program.language);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::answers::describe;
 use super::{Purpose, Session};
-use crate::engine::{Settings, Stop};
+use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
 use crate::logic::{Expectation, Goal, Program, Query, Solution};
 use crate::report::{Answer, Found, ItemStatus, Status};
@@ -51,7 +51,10 @@ impl Session<'_> {
             stages: wanted.stages,
             trace: self.options.trace,
         };
-        let mut search = self.engine.search(program, goal, settings, self.output);
+        let mut search = match Search::new(program, &mut self.catalogue, goal, settings, self.output) {
+            Ok(search) => search,
+            Err(stop) => return Outcome { stop: Some(stop), ..Outcome::default() },
+        };
         let Outcome { mut found, mut stop, mut kept } = Outcome::default();
         while wanted.limit.is_none_or(|limit| found.solutions < limit) {
             match search.advance() {

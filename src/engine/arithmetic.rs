@@ -1,0 +1,149 @@
+//! Integer arithmetic in 64 bits. An overflow stops the search.
+
+use super::code::{Address, Code, Expression, FAIL, Register};
+use super::machine::{Machine, Surroundings};
+use crate::limits::deep;
+use crate::logic::{Comparison, Operator};
+use crate::source::Span;
+use crate::unify::{Cell, Tag};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Fault {
+    Unbound,
+    NotANumber,
+    DivisionByZero,
+    Overflow,
+}
+
+#[inline(always)]
+pub fn holds(how: Comparison, left: i64, right: i64) -> bool {
+    match how {
+        Comparison::Less => left < right,
+        Comparison::LessOrEqual => left <= right,
+        Comparison::Greater => left > right,
+        Comparison::GreaterOrEqual => left >= right,
+        Comparison::Equal => left == right,
+        Comparison::Unequal => left != right,
+    }
+}
+
+#[inline(always)]
+fn operate(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
+    let value = match operator {
+        Operator::Add => left.checked_add(right),
+        Operator::Subtract => left.checked_sub(right),
+        Operator::Multiply => left.checked_mul(right),
+        Operator::Divide | Operator::Modulo | Operator::Remainder if right == 0 => return Err(Fault::DivisionByZero),
+        Operator::Divide => left.checked_div(right),
+        Operator::Remainder => Some(left.wrapping_rem(right)),
+        Operator::Modulo => {
+            let remainder = left.wrapping_rem(right);
+            Some(if remainder != 0 && (remainder < 0) != (right < 0) { remainder + right } else { remainder })
+        }
+        Operator::Minimum => Some(left.min(right)),
+        Operator::Maximum => Some(left.max(right)),
+        Operator::Absolute => left.checked_abs(),
+        Operator::Negate => left.checked_neg(),
+    };
+    value.ok_or(Fault::Overflow)
+}
+
+impl Machine {
+    #[inline(always)]
+    fn evaluate(&mut self, expression: &Expression, code: &Code) -> Result<i64, Fault> {
+        match expression {
+            Expression::Operation(operator, operands) => {
+                operate(*operator, self.operand(&operands[0], code)?, self.operand(&operands[1], code)?)
+            }
+            _ => self.operand(expression, code),
+        }
+    }
+
+    #[inline(always)]
+    fn operand(&mut self, expression: &Expression, code: &Code) -> Result<i64, Fault> {
+        match *expression {
+            Expression::Int(value) => Ok(value),
+            Expression::Value(register) => match self.memory.deref(self.registers[register]) {
+                term if term.tag() == Tag::Int => Ok(term.int()),
+                term => self.evaluate_term(term, code),
+            },
+            Expression::Operation(..) => self.evaluate_nested(expression, code),
+        }
+    }
+
+    #[inline(never)]
+    fn evaluate_nested(&mut self, expression: &Expression, code: &Code) -> Result<i64, Fault> {
+        self.evaluate(expression, code)
+    }
+
+    #[inline(never)]
+    fn evaluate_term(&mut self, term: Cell, code: &Code) -> Result<i64, Fault> {
+        let term = self.memory.resolve(term);
+        if let Some(value) = self.memory.as_integer(term) {
+            return Ok(value);
+        }
+        let operands = self.memory.arguments(term);
+        if term.is_variable()
+            || operands.first().is_some_and(|head| head.is_variable() && self.memory.header(term).is_higher_order())
+        {
+            return Err(Fault::Unbound);
+        }
+        let (&left, right) = (operands.first().ok_or(Fault::NotANumber)?, operands.get(1).copied());
+        let operator =
+            self.memory.header(term).functor().constant().and_then(|constant| code.operators[constant.0 as usize]);
+        let operator = operator.ok_or(Fault::NotANumber)?;
+        deep(|| {
+            operate(
+                operator,
+                self.evaluate_term(left, code)?,
+                right.map_or(Ok(0), |right| self.evaluate_term(right, code))?,
+            )
+        })
+    }
+
+    #[inline(always)]
+    pub fn evaluate_into(
+        &mut self,
+        register: Register,
+        (expression, span): &(Expression, Span),
+        address: Address,
+        surroundings: &Surroundings,
+    ) -> Address {
+        if !self.memory.wake() {
+            return FAIL;
+        }
+        match self.evaluate(expression, surroundings.code) {
+            Ok(value) => self.registers[register] = self.memory.integer(value),
+            Err(fault) => return self.fault(fault, *span),
+        }
+        address + 1
+    }
+
+    #[inline(always)]
+    pub fn compare(
+        &mut self,
+        how: Comparison,
+        (left, right, span): &(Expression, Expression, Span),
+        address: Address,
+        surroundings: &Surroundings,
+    ) -> Address {
+        if !self.memory.wake() {
+            return FAIL;
+        }
+        match (self.evaluate(left, surroundings.code), self.evaluate(right, surroundings.code)) {
+            (Ok(left), Ok(right)) if holds(how, left, right) => address + 1,
+            (Ok(_), Ok(_)) => FAIL,
+            (Err(fault), _) | (_, Err(fault)) => self.fault(fault, *span),
+        }
+    }
+
+    #[cold]
+    fn fault(&mut self, fault: Fault, span: Span) -> Address {
+        match fault {
+            Fault::Unbound => self.error(span, "an operand is unbound"),
+            Fault::NotANumber => self.error(span, "an operand is not an integer expression"),
+            Fault::DivisionByZero => self.error(span, "division by zero"),
+            Fault::Overflow => self.limit(span, "integer overflow: the result does not fit in 64 bits"),
+        }
+    }
+}

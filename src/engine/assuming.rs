@@ -1,0 +1,109 @@
+//! Adds formulas to the context, in the form that its indexes and its test for duplicates need.
+
+use super::code::{Address, Assumption, Entry, FAIL, Pattern, Role};
+use super::machine::{Machine, Surroundings};
+use super::resources::{Hypothesis, SMALL_TERM, noteworthy};
+use crate::logic::Modality;
+use crate::unify::Cell;
+use smallvec::SmallVec;
+
+impl Machine {
+    pub fn assume(&mut self, assumption: &Assumption, address: Address, surroundings: &mut Surroundings) -> Address {
+        if !self.memory.wake() {
+            return FAIL;
+        }
+        let Assumption { name, modality, role, span, .. } = *assumption;
+        let is_conclusion = role != Role::Antecedent;
+        self.registers[name] = Cell::count(0);
+        let first = self.context.next_number();
+        for (offset, &Entry { family: id, ref term, is_fact }) in assumption.entries.iter().enumerate() {
+            let family = &surroundings.code.families[id as usize];
+            let is_compared =
+                family.is_saturated && is_fact && modality == Modality::Unrestricted && !self.tabling.is_in_task;
+            let budget = if is_conclusion || family.is_synchronous { usize::MAX } else { SMALL_TERM };
+            let term = match (is_compared, is_fact) {
+                (true, _) => self.comparable(term),
+                (_, true) => self.fact(term, budget),
+                _ => self.build(term, self.memory.parameters),
+            };
+            if let (true, Some(constant)) = (family.is_synchronous, family.constant) {
+                let written = &self.memory.arguments(term)[surroundings.program[constant].implicit as usize..];
+                let unstored: SmallVec<[Cell; 4]> =
+                    written.iter().copied().filter(|argument| argument.is_on_heap()).collect();
+                if !unstored.into_iter().all(|argument| self.is_ground_but_for_types(argument, surroundings)) {
+                    let message = format!(
+                        "the synchronous atom `{}` is not ground when it is added",
+                        self.show(term, surroundings)
+                    );
+                    return self.error(span, &message);
+                }
+            }
+            if is_compared && is_conclusion && self.context.holds(id, term, &mut self.memory) {
+                return address + 1;
+            }
+            let number = self.context.add(
+                Hypothesis::new(term, id, offset as u16, modality, is_fact),
+                is_compared,
+                &mut self.memory,
+            );
+            if is_conclusion && surroundings.settings.trace {
+                self.trace_conclusion(number, surroundings);
+            }
+            if role == Role::Conclusion {
+                self.concluded(number, false, surroundings.code);
+            }
+        }
+        self.registers[name] = Cell::count(first as usize);
+        address + 1
+    }
+
+    /// An atom whose ground arguments are stored, unless they take more than `budget` compounds.
+    fn fact(&mut self, pattern: &Pattern, budget: usize) -> Cell {
+        let atom = self.build(pattern, self.memory.parameters);
+        if matches!(pattern, Pattern::Compound(..)) {
+            for place in (atom.address() + 1..).take(self.memory.header(atom).arity()) {
+                let argument = self.memory.resolve(self.memory.heap[place]);
+                self.memory.heap[place] = self.memory.intern(argument, budget).unwrap_or(argument);
+            }
+        }
+        atom
+    }
+
+    /// A formula, stored if it is ground.
+    #[inline]
+    pub fn comparable(&mut self, pattern: &Pattern) -> Cell {
+        let formula = self.fact(pattern, usize::MAX);
+        if !formula.is_on_heap() {
+            return noteworthy(&mut self.memory, formula);
+        }
+        let arguments = SmallVec::<[Cell; 8]>::from_slice(self.memory.arguments(formula));
+        if arguments.iter().any(|argument| argument.is_on_heap()) {
+            return formula;
+        }
+        let stored = self.memory.store(self.memory.header(formula).functor(), &arguments);
+        if formula.address() + 1 + arguments.len() == self.memory.heap.len() {
+            self.memory.heap.truncate(formula.address());
+        }
+        stored
+    }
+
+    fn is_ground_but_for_types(&mut self, term: Cell, surroundings: &Surroundings) -> bool {
+        let mut pending = vec![term];
+        while let Some(term) = pending.pop() {
+            let term = self.memory.resolve(term);
+            if term.is_variable() {
+                return false;
+            }
+            if !self.memory.traits(term).is_ground() {
+                let types = self
+                    .memory
+                    .header(term)
+                    .functor()
+                    .constant()
+                    .map_or(0, |constant| surroundings.program[constant].implicit);
+                pending.extend(self.memory.arguments(term).iter().skip(types as usize));
+            }
+        }
+        true
+    }
+}

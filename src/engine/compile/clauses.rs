@@ -1,0 +1,100 @@
+//! Backward clauses, `Γ; Δ; A ≪ P`, and the query.
+
+use super::function::{EMPTY, Formula, Function, Scope};
+use super::indexing;
+use crate::engine::code::{ARGUMENTS, Address, Clause, Event, Focus, HYPOTHESIS, Instruction, Origin, Register, Role};
+use crate::engine::residuate::{Binder, Equation, Residual};
+use crate::logic::{Goal, Node};
+
+impl Function<'_, '_> {
+    /// A local clause has the loose indices `captured`.
+    pub fn clause(mut self, residual: &Residual, origin: Origin, captured: &[u32]) -> Clause {
+        let equations = residual.equations(self.compiler.program);
+        self.reserve_arguments(equations.len());
+        let outer = if matches!(origin, Origin::Hypothesis) { self.unpack_closure(captured) } else { EMPTY };
+        let scopes = self.scopes(residual, outer);
+        self.head(&equations, scopes[residual.head.depth]);
+        self.log_focus(residual, &scopes, origin, (0..residual.premises.len()).collect());
+        let premises: Vec<_> = residual.premises.iter().map(|&premise| Formula::of(premise, &scopes)).collect();
+        self.goals(&premises, None, true);
+        let tests = indexing::tests(&self.body, equations.len(), self.compiler.memory);
+        Clause { tests, address: self.finish() }
+    }
+
+    /// The scope under each number of the clause's binders.
+    pub fn scopes(&mut self, residual: &Residual, outer: Scope) -> Vec<Scope> {
+        let mut scopes = vec![outer];
+        for binder in &residual.binders {
+            let outer = scopes[scopes.len() - 1];
+            scopes.push(if matches!(binder, Binder::Unused) {
+                self.bind_unused(outer)
+            } else {
+                self.bind(outer, None)
+            });
+        }
+        scopes
+    }
+
+    /// Solves the equations for the arguments.
+    pub fn head(&mut self, equations: &[Equation], scope: Scope) {
+        let mut matches = Vec::new();
+        for (position, &equation) in equations.iter().enumerate() {
+            let argument = (ARGUMENTS + position) as Register;
+            match equation {
+                Equation::Match(term) => matches.push((argument, term)),
+                Equation::Eliminated(index) => {
+                    let variable = self.variable(scope, index);
+                    self.variables[variable].register = Some(argument);
+                }
+            }
+        }
+        self.get(&matches, scope);
+    }
+
+    /// Logs the clause with all its variables, which are therefore made now.
+    pub fn log_focus(&mut self, residual: &Residual, scopes: &[Scope], origin: Origin, order: Vec<usize>) {
+        if self.is_recording() {
+            let bound =
+                residual.binders.iter().zip(&scopes[1..]).filter(|(binder, _)| matches!(binder, Binder::Variable(..)));
+            let mut operands: Vec<_> = bound.map(|(_, &variable)| self.initialise(variable)).collect();
+            let focus = Focus { origin, variables: operands.len(), order, spine: residual.spine.clone() };
+            if matches!(origin, Origin::Hypothesis) {
+                operands.insert(0, HYPOTHESIS);
+            }
+            self.log(Event::Focus(Box::new(focus)), &operands);
+        }
+    }
+
+    pub fn query(mut self, goal: &Goal) -> Address {
+        let mut formula = Formula { term: goal.formula, scope: EMPTY, outline: &goal.outline };
+        for _ in &goal.variables {
+            let Node::Exists(_, body) = self.node(formula.term) else { unreachable!("a goal binds its variables") };
+            formula = formula.body(body, self.bind(formula.scope, None));
+        }
+        let indices: Vec<_> = (0..goal.variables.len() as u32).rev().collect();
+        let tuple = self.closure(None, formula.scope, &indices);
+        let (variables, _) = self.put(tuple);
+
+        let (scope, mut entries) = (self.produce(Instruction::Open), 0);
+        for &(clause, modality) in &self.compiler.catalogue.resources {
+            let declaration = &self.compiler.program[clause];
+            let (term, outline) = (declaration.classifier, declaration.outline.clone());
+            self.outside_in = declaration.outside_in;
+            let name = self.assume(
+                Formula { term, scope: EMPTY, outline: &outline },
+                modality,
+                Role::Antecedent,
+                &mut entries,
+            );
+            self.log(Event::Initial(clause), &[name]);
+            self.release(name);
+        }
+        self.outside_in = goal.outside_in;
+        self.goal(formula, false);
+        if entries > 0 {
+            self.emit(Instruction::Close(scope, None));
+        }
+        self.emit(Instruction::Solved(variables));
+        self.finish()
+    }
+}

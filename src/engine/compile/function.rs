@@ -1,0 +1,241 @@
+//! The state of compiling one stretch of code: its variables, registers and instructions.
+
+use super::{Compiler, liveness};
+use crate::engine::code::{ARGUMENTS, Address, CLOSURE, Call, Callee, Event, Instruction, Pattern, Register};
+use crate::engine::residuate::Placed;
+use crate::logic::{Head, Node, Outline, Term};
+use crate::source::Span;
+use crate::unify::{Cell, Functor};
+use rustc_hash::FxHashSet;
+
+/// A variable, which also stands for the scope in which it is innermost.
+pub type Scope = usize;
+pub const EMPTY: Scope = 0;
+
+#[derive(Clone, Copy)]
+pub struct Variable {
+    outer: Scope,
+    /// Once it has occurred.
+    pub register: Option<Register>,
+    /// Whether nothing can mention it.
+    is_unused: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Formula<'o> {
+    pub term: Term,
+    pub scope: Scope,
+    pub outline: &'o Outline,
+}
+
+impl<'o> Formula<'o> {
+    pub fn part(self, position: usize, term: Term) -> Self {
+        Formula { term, outline: self.outline.part(position), ..self }
+    }
+
+    pub fn body(self, term: Term, scope: Scope) -> Self {
+        Formula { scope, ..self.part(1, term) }
+    }
+
+    /// `scopes` has the scope at each depth of the clause.
+    pub fn of(placed: Placed<'o>, scopes: &[Scope]) -> Self {
+        Formula { term: placed.term, scope: scopes[placed.depth], outline: placed.outline }
+    }
+}
+
+pub struct Function<'c, 'a> {
+    pub compiler: &'c mut Compiler<'a>,
+    /// Its jumps count from its own start.
+    pub body: Vec<Instruction>,
+    pub variables: Vec<Variable>,
+    pub outside_in: bool,
+    pub span: Span,
+    registers: usize,
+    free: Vec<Register>,
+}
+
+impl<'c, 'a> Function<'c, 'a> {
+    pub fn new(compiler: &'c mut Compiler<'a>, outside_in: bool, span: Span) -> Self {
+        let variables = vec![Variable { outer: EMPTY, register: None, is_unused: true }];
+        Function { compiler, body: Vec::new(), variables, outside_in, span, registers: ARGUMENTS, free: Vec::new() }
+    }
+
+    /// Adds the code to the program's, and returns its address.
+    pub fn finish(mut self) -> Address {
+        if self.registers > Register::MAX as usize {
+            self.compiler.too_large(self.span);
+        }
+        let start = self.compiler.code.instructions.len() as Address;
+        liveness::fill_in_saved_registers(&mut self.body);
+        for instruction in &mut self.body {
+            if let Instruction::Jump(target) | Instruction::Try(target, _) = instruction {
+                *target += start;
+            }
+        }
+        self.compiler.code.instructions.append(&mut self.body);
+        start
+    }
+
+    pub fn emit(&mut self, instruction: Instruction) {
+        self.body.push(instruction);
+    }
+
+    pub fn node(&self, term: Term) -> Node {
+        self.compiler.program.terms.node(term)
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.compiler.settings.proofs
+    }
+
+    pub fn log(&mut self, event: Event, operands: &[Register]) {
+        if self.is_recording() {
+            self.compiler.code.events.push(event);
+            self.emit(Instruction::Log(self.compiler.code.events.len() as u32 - 1, operands.into()));
+        }
+    }
+
+    /// Keeps the registers of this many arguments from other use.
+    pub fn reserve_arguments(&mut self, arity: usize) {
+        self.registers = self.registers.max(ARGUMENTS + arity);
+    }
+
+    pub fn register(&mut self) -> Register {
+        self.free.pop().unwrap_or_else(|| {
+            self.registers += 1;
+            (self.registers - 1) as Register
+        })
+    }
+
+    pub fn release(&mut self, register: Register) {
+        self.free.push(register);
+    }
+
+    /// Emits an instruction that sets a new register.
+    pub fn produce(&mut self, instruction: impl FnOnce(Register) -> Instruction) -> Register {
+        let register = self.register();
+        self.emit(instruction(register));
+        register
+    }
+
+    /// Emits the last instruction that needs a register.
+    pub fn consume(&mut self, register: Register, instruction: impl FnOnce(Register) -> Instruction) {
+        self.emit(instruction(register));
+        self.release(register);
+    }
+
+    pub fn bind(&mut self, outer: Scope, register: Option<Register>) -> Scope {
+        self.variables.push(Variable { outer, register, is_unused: false });
+        self.variables.len() - 1
+    }
+
+    pub fn bind_unused(&mut self, outer: Scope) -> Scope {
+        self.variables.push(Variable { outer, register: None, is_unused: true });
+        self.variables.len() - 1
+    }
+
+    pub fn variable(&self, scope: Scope, index: u32) -> Scope {
+        (0..index).fold(scope, |scope, _| self.variables[scope].outer)
+    }
+
+    /// The register of a variable, which is made now if it has not occurred yet.
+    pub fn initialise(&mut self, variable: Scope) -> Register {
+        self.variables[variable].register.unwrap_or_else(|| {
+            let register = self.produce(|register| Instruction::Put(register, Pattern::Fresh(register)));
+            *self.variables[variable].register.insert(register)
+        })
+    }
+
+    /// Makes every variable in scope, before a parameter that they must not see.
+    pub fn initialise_all(&mut self, mut scope: Scope) {
+        while scope != EMPTY {
+            if !self.variables[scope].is_unused {
+                self.initialise(scope);
+            }
+            scope = self.variables[scope].outer;
+        }
+    }
+
+    /// The indices that are loose in a term, in ascending order.
+    pub fn loose_indices(&self, term: Term) -> Vec<u32> {
+        let terms = &self.compiler.program.terms;
+        let (mut indices, mut pending, mut seen) = (Vec::new(), vec![(term, 0)], FxHashSet::default());
+        while let Some((term, depth)) = pending.pop() {
+            if terms.loose(term) > depth && seen.insert((term, depth)) {
+                if let Node::Root(Head::Bound(index), _) = terms.node(term) {
+                    indices.extend(index.checked_sub(depth));
+                }
+                terms.for_each_part(term, |part, binders| pending.push((part, depth + binders)));
+            }
+        }
+        indices.sort_unstable();
+        indices.dedup();
+        indices
+    }
+
+    pub fn mentioned(&self, formula: Formula) -> Vec<Scope> {
+        self.loose_indices(formula.term).into_iter().map(|index| self.variable(formula.scope, index)).collect()
+    }
+
+    /// A scope in which only these indices, in ascending order, can be mentioned.
+    pub fn captured_scope(&mut self, captured: &[u32]) -> Scope {
+        let depth = captured.last().map_or(0, |&index| index + 1);
+        (0..depth).rev().fold(EMPTY, |outer, index| match captured.binary_search(&index) {
+            Ok(_) => self.bind(outer, None),
+            Err(_) => self.bind_unused(outer),
+        })
+    }
+
+    /// A tuple of an address, if there is one, and the variables with these indices.
+    pub fn closure(&mut self, address: Option<Pattern>, scope: Scope, captured: &[u32]) -> Pattern {
+        let variables = captured.iter().map(|&index| self.occurrence(self.variable(scope, index)));
+        let parts: Box<[_]> = address.into_iter().chain(variables).collect();
+        Pattern::Compound(Cell::header(Functor::TUPLE, parts.len()), parts)
+    }
+
+    /// Takes the captured variables out of the closure that this code was entered with.
+    pub fn unpack_closure(&mut self, captured: &[u32]) -> Scope {
+        let (scope, address) = (self.captured_scope(captured), Pattern::Fresh(self.register()));
+        let closure = self.closure(Some(address), scope, captured);
+        self.emit(Instruction::Get(CLOSURE, closure));
+        scope
+    }
+
+    pub fn call(&mut self, callee: Callee, arguments: Vec<Pattern>, is_last: bool) {
+        let (mut moves, mut temporaries) = (Vec::new(), Vec::new());
+        let arity = arguments.len();
+        for (position, argument) in arguments.into_iter().enumerate() {
+            let (source, is_temporary) = self.put(argument);
+            temporaries.extend(is_temporary.then_some(source));
+            moves.push(((ARGUMENTS + position) as Register, source));
+        }
+        // The spare is neither a source nor a target.
+        let spare = self.registers.max(ARGUMENTS + arity);
+        if spare > Register::MAX as usize {
+            return self.compiler.too_large(self.span);
+        }
+        let moves = liveness::sequence(moves, spare as Register).into();
+        self.emit(Instruction::Call(Call { callee, moves, arity: arity as u16, saved: (!is_last).then(Box::default) }));
+        self.free.extend(temporaries);
+    }
+
+    /// A register that holds the term, and whether it is a new one.
+    pub fn put(&mut self, term: Pattern) -> (Register, bool) {
+        match term {
+            Pattern::Value(register) => (register, false),
+            Pattern::Fresh(register) => {
+                self.emit(Instruction::Put(register, term));
+                (register, false)
+            }
+            _ => (self.produce(|register| Instruction::Put(register, term)), true),
+        }
+    }
+
+    /// Builds a term for `user` to read.
+    pub fn with_term(&mut self, term: Term, scope: Scope, user: impl FnOnce(&mut Self, Register)) {
+        let pattern = self.build(term, scope);
+        let (register, is_temporary) = self.put(pattern);
+        user(self, register);
+        self.free.extend(is_temporary.then_some(register));
+    }
+}

@@ -1,0 +1,242 @@
+//! Connectives as search instructions: right inversion, `Γ; Δ ⇒ A`, and right focus, `Γ; Δ ≫ S`.
+
+use super::function::{Formula, Function, Scope};
+use super::inversion::Sequel;
+use crate::engine::code::{Address, Callee, Event, Instruction, Output, Pattern, Register};
+use crate::limits::deep;
+use crate::logic::{Head, Modality, Node, Term};
+use crate::unify::Cell;
+
+impl Function<'_, '_> {
+    /// Solves goals in order. If the last of them `is_last`, so is everything that this code does.
+    pub fn goals(&mut self, goals: &[Formula], afterward: Option<Formula>, is_last: bool) {
+        for (position, &goal) in goals.iter().enumerate() {
+            self.settle_shared(goal, goals[position + 1..].iter().copied().chain(afterward));
+            self.goal(goal, is_last && position + 1 == goals.len());
+        }
+        if is_last && goals.is_empty() {
+            self.emit(Instruction::Proceed);
+        }
+    }
+
+    /// Makes the variables that a goal with branches shares with later ones, since each branch forgets its own.
+    pub fn settle_shared<'o>(&mut self, goal: Formula, later: impl Iterator<Item = Formula<'o>>) {
+        if self.compiler.has_choice(goal.term) {
+            let later: Vec<Scope> = later.flat_map(|later| self.mentioned(later)).collect();
+            for variable in self.mentioned(goal).into_iter().filter(|variable| later.contains(variable)) {
+                self.initialise(variable);
+            }
+        }
+    }
+
+    pub fn goal(&mut self, goal: Formula, is_last: bool) {
+        let goal = Formula { term: self.compiler.program.expose(goal.term), ..goal };
+        let has_proceeded = deep(|| self.connective(goal, is_last));
+        if is_last && !has_proceeded {
+            self.emit(Instruction::Proceed);
+        }
+    }
+
+    /// Says whether it took care of `is_last`.
+    fn connective(&mut self, goal: Formula, is_last: bool) -> bool {
+        match self.node(goal.term) {
+            Node::Root(..) => return self.atom(goal, is_last),
+            Node::Tensor(left, right) => {
+                self.log(Event::Pair, &[]);
+                self.goals(&[goal.part(0, left), goal.part(1, right)], None, is_last);
+            }
+            Node::Plus(left, right) => self.choice(goal.part(0, left), goal.part(1, right), is_last),
+            Node::Exists(_, body) => {
+                let scope = self.bind(goal.scope, None);
+                if self.is_recording() {
+                    let witness = self.initialise(scope);
+                    self.log(Event::Witness, &[witness]);
+                }
+                self.goal(goal.body(body, scope), is_last);
+            }
+            Node::Pi(domain, body) if !self.compiler.program.is_implication(domain, body) => {
+                self.initialise_all(goal.scope);
+                let parameter = self.produce(Instruction::Parameter);
+                self.log(Event::All, &[parameter]);
+                let scope = self.bind(goal.scope, Some(parameter));
+                self.goal(goal.body(body, scope), is_last);
+            }
+            Node::Bang(body) => return self.restricted(goal.part(0, body), Modality::Unrestricted, is_last),
+            Node::Affine(body) => return self.restricted(goal.part(0, body), Modality::Affine, is_last),
+            _ => {
+                self.bracketed(goal);
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The goals that have something to do at their end, so that no call in them is last.
+    fn bracketed(&mut self, goal: Formula) {
+        match self.node(goal.term) {
+            Node::Pi(..) | Node::Lolli(..) => self.invert(Vec::new(), Sequel::Goal(goal)),
+            Node::With(left, right) => {
+                let (left, right) = (goal.part(0, left), goal.part(1, right));
+                self.log(Event::Pair, &[]);
+                self.settle_shared(left, [right].into_iter());
+                self.additive(|function| function.goal(left, false), |function| function.goal(right, false));
+            }
+            Node::Once(body) => {
+                let mark = self.produce(Instruction::Mark);
+                self.goal(goal.part(0, body), false);
+                self.consume(mark, Instruction::Cut);
+            }
+            Node::Monad(body) => {
+                let captured = self.loose_indices(body);
+                let address = self.monadic_goal(goal.part(0, body), &captured);
+                let closure = self.closure(Some(Pattern::Known(Cell::count(address as usize))), goal.scope, &captured);
+                let scope = self.produce(Instruction::Open);
+                self.call(Callee::Phase, vec![closure], false);
+                self.consume(scope, |scope| Instruction::Close(scope, None));
+            }
+            _ => {
+                self.log(Event::Unit, &[]);
+                self.built_in(goal);
+            }
+        }
+    }
+
+    fn monadic_goal(&mut self, goal: Formula, captured: &[u32]) -> Address {
+        let mut function = Function::new(self.compiler, self.outside_in, goal.outline.span);
+        let scope = function.unpack_closure(captured);
+        function.goal(Formula { scope, ..goal }, true);
+        function.finish()
+    }
+
+    pub fn built_in(&mut self, goal: Formula) {
+        let (scope, span) = (goal.scope, goal.outline.span);
+        match self.node(goal.term) {
+            Node::One => {}
+            Node::Zero => self.emit(Instruction::Fail),
+            Node::Top => self.slack(),
+            Node::Equal(_, left, right) => {
+                // Matching the side that has new variables spares their occurs checks.
+                let (built, matched) = if self.is_new(left, scope).is_some() || self.is_made(right, scope) {
+                    (right, left)
+                } else {
+                    (left, right)
+                };
+                self.with_term(built, scope, |function, register| function.get(&[(register, matched)], scope));
+            }
+            Node::Is(result, evaluated) => {
+                let expression = self.expression(evaluated, scope, 0);
+                let value = self.produce(|value| Instruction::Evaluate(value, Box::new((expression, span))));
+                match self.is_new(result, scope) {
+                    Some(variable) => self.variables[variable].register = Some(value),
+                    None => {
+                        self.get(&[(value, result)], scope);
+                        self.release(value);
+                    }
+                }
+            }
+            Node::Compare(how, left, right) => {
+                let compared = (self.expression(left, scope, 0), self.expression(right, scope, 0), span);
+                self.emit(Instruction::Compare(how, Box::new(compared)));
+            }
+            Node::Write(shown) => self.output(shown, scope, Output::Term),
+            Node::Newline => self.emit(Instruction::Output(Output::Newline)),
+            Node::WriteContext => self.emit(Instruction::Output(Output::Context)),
+            Node::Call(_) => self.emit(Instruction::Refuse(span)),
+            _ => unreachable!("a goal is a formula"),
+        }
+    }
+
+    fn output(&mut self, shown: Term, scope: Scope, output: fn(Register) -> Output) {
+        self.with_term(shown, scope, |function, register| function.emit(Instruction::Output(output(register))));
+    }
+
+    fn as_variable(&self, term: Term, scope: Scope) -> Option<Scope> {
+        match self.node(term) {
+            Node::Root(Head::Bound(index), spine) if spine.is_empty() => Some(self.variable(scope, index)),
+            _ => None,
+        }
+    }
+
+    /// The variable that a term is, if this is its first occurrence.
+    fn is_new(&self, term: Term, scope: Scope) -> Option<Scope> {
+        self.as_variable(term, scope).filter(|&variable| self.variables[variable].register.is_none())
+    }
+
+    fn is_made(&self, term: Term, scope: Scope) -> bool {
+        self.as_variable(term, scope).is_some_and(|variable| self.variables[variable].register.is_some())
+    }
+
+    pub fn slack(&mut self) {
+        if self.compiler.survey.has_resources {
+            self.emit(Instruction::Slack);
+        }
+    }
+
+    fn atom(&mut self, goal: Formula, is_last: bool) -> bool {
+        let (family, arguments) = self.compiler.atom(goal.term).expect("an atom has a family");
+        let declaration =
+            &self.compiler.program[self.compiler.code.families[family as usize].constant.expect("it is declared")];
+        let callee =
+            if declaration.tabled && self.compiler.tabling { Callee::Table(family) } else { Callee::Family(family) };
+        // A task cannot be pruned once it is suspended.
+        let prunes = declaration.deterministic && self.compiler.settings.stages.is_none();
+        let mark = prunes.then(|| self.produce(Instruction::Mark));
+        if self.compiler.settings.trace {
+            self.output(goal.term, goal.scope, Output::Trace);
+        }
+        // Each argument is built before the next is compiled, since that may emit code which reads its variables.
+        let mut temporaries = Vec::new();
+        let mut argument = |&argument: &Term| {
+            let pattern = self.build(argument, goal.scope);
+            let (register, is_temporary) = self.put(pattern);
+            temporaries.extend(is_temporary.then_some(register));
+            Pattern::Value(register)
+        };
+        let arguments = arguments.iter().map(&mut argument).collect();
+        self.call(callee, arguments, is_last && mark.is_none());
+        temporaries.into_iter().for_each(|register| self.release(register));
+        mark.inspect(|&mark| self.consume(mark, Instruction::Cut)).is_none()
+    }
+
+    fn choice(&mut self, left: Formula, right: Formula, is_last: bool) {
+        let (before, choice) = (self.variables.clone(), self.body.len());
+        self.emit(Instruction::Try(0, Box::default()));
+        self.log(Event::Left, &[]);
+        self.goal(left, is_last);
+        let jump = (!is_last).then(|| {
+            self.emit(Instruction::Jump(0));
+            self.body.len() - 1
+        });
+        self.body[choice] = Instruction::Try(self.body.len() as Address, Box::default());
+        self.variables[..before.len()].copy_from_slice(&before);
+        self.log(Event::Right, &[]);
+        self.goal(right, is_last);
+        self.variables[..before.len()].copy_from_slice(&before);
+        if let Some(jump) = jump {
+            self.body[jump] = Instruction::Jump(self.body.len() as Address);
+        }
+    }
+
+    /// `!A` or `@A`. Nothing needs hiding from an atom that only unrestricted facts can prove.
+    fn restricted(&mut self, goal: Formula, modality: Modality, is_last: bool) -> bool {
+        let usage = self.compiler.atom(goal.term).map(|(family, _)| &self.compiler.survey.families[family as usize]);
+        let is_persistent = usage.is_some_and(|usage| !usage.is_resource && !usage.has_premises);
+        if is_persistent || !self.compiler.survey.has_resources {
+            self.goal(goal, is_last);
+            return true;
+        }
+        let outer = self.produce(|outer| Instruction::Restrict(outer, modality));
+        self.goal(goal, false);
+        self.consume(outer, Instruction::Release);
+        false
+    }
+
+    /// Two goals that share their resources.
+    pub fn additive(&mut self, first: impl FnOnce(&mut Self), second: impl FnOnce(&mut Self)) {
+        let shared = self.compiler.survey.has_resources.then(|| self.produce(Instruction::Share));
+        first(self);
+        self.body.extend(shared.map(Instruction::Switch));
+        second(self);
+        shared.inspect(|&shared| self.consume(shared, Instruction::Join));
+    }
+}

@@ -1,0 +1,82 @@
+//! Finds the clauses that a call can match without trying the others.
+
+use crate::engine::code::{
+    ARGUMENTS, Candidates, Clause, Code, Expression, FamilyId, Instruction, Operand, Pattern, Register, Switch, Test,
+};
+use crate::unify::{Cell, Memory};
+use rustc_hash::FxHashMap;
+
+/// Up to this many keys are searched in order, not hashed.
+const FEW: usize = 8;
+
+/// The tests that follow from a clause's first instructions, up to one that could raise an error or have an effect.
+pub fn tests(body: &[Instruction], arity: usize, memory: &Memory) -> Box<[Test]> {
+    let is_argument = |register: Register| (ARGUMENTS..ARGUMENTS + arity).contains(&usize::from(register));
+    let operand = |expression: &Expression| match *expression {
+        Expression::Int(value) => Cell::small_int(value).map(Operand::Known),
+        Expression::Value(register) if is_argument(register) => Some(Operand::Argument(register)),
+        _ => None,
+    };
+    let mut tests = Vec::new();
+    for instruction in body {
+        match instruction {
+            &Instruction::Get(register, ref pattern) if is_argument(register) => tests.extend(match *pattern {
+                Pattern::Known(term) => memory.index_key(term).map(|key| Test::Key(register, key)),
+                Pattern::Compound(header, _) => Some(Test::Key(register, header)),
+                Pattern::Value(other) if is_argument(other) => Some(Test::Same(register, other)),
+                _ => None,
+            }),
+            Instruction::Get(..) | Instruction::Put(..) | Instruction::Log(..) => {}
+            Instruction::Compare(how, compared) => match (operand(&compared.0), operand(&compared.1)) {
+                (Some(left), Some(right)) => tests.push(Test::Compare(*how, left, right)),
+                _ => break,
+            },
+            _ => break,
+        }
+    }
+    tests.into()
+}
+
+/// Files a family's clauses, with a switch on each argument that tells some of them apart.
+pub fn index(code: &mut Code, family: FamilyId, clauses: Vec<Clause>) {
+    let all: Vec<u32> = (code.clauses.len() as u32..).take(clauses.len()).collect();
+    code.clauses.extend(clauses);
+    let arguments = (0..code.families[family as usize].arity).map(|position| (ARGUMENTS + position) as Register);
+    let mut switches: Vec<_> = arguments.filter_map(|argument| switch(code, &all, argument)).collect();
+    switches.sort_by_key(|&(expected, _)| expected);
+    code.families[family as usize].switches = switches.into_iter().map(|(_, switch)| switch).collect();
+    code.families[family as usize].clauses = candidates(code, &all);
+}
+
+fn candidates(code: &mut Code, clauses: &[u32]) -> Candidates {
+    let start = code.candidates.len() as u32;
+    code.candidates.extend(clauses.iter().map(|&clause| (clause, code.clauses[clause as usize].address)));
+    (start, code.candidates.len() as u32)
+}
+
+/// With the number of clauses that it leaves on average, rounded up.
+fn switch(code: &mut Code, all: &[u32], argument: Register) -> Option<(usize, Switch)> {
+    let (mut keyed, mut unkeyed) = (FxHashMap::<Cell, Vec<u32>>::default(), Vec::new());
+    for &clause in all {
+        let key = code.clauses[clause as usize].tests.iter().find_map(|test| match *test {
+            Test::Key(register, key) if register == argument => Some(key),
+            _ => None,
+        });
+        key.map_or(&mut unkeyed, |key| keyed.entry(key).or_default()).push(clause);
+    }
+    // Each list repeats the clauses without a key, which must not take quadratic space.
+    if all.len() < 2 || keyed.is_empty() || keyed.len() * unkeyed.len() > 16 * all.len() {
+        return None;
+    }
+    let expected = (all.len() - unkeyed.len()).div_ceil(keyed.len()) + unkeyed.len();
+    let mut lists: Vec<_> = keyed.into_iter().collect();
+    lists.sort_unstable_by_key(|(_, clauses)| clauses[0]);
+    let lists = lists.into_iter().map(|(key, mut clauses)| {
+        clauses.extend(&unkeyed);
+        clauses.sort_unstable();
+        (key, candidates(code, &clauses))
+    });
+    let (few, many) =
+        if lists.len() <= FEW { (lists.collect(), FxHashMap::default()) } else { (Box::default(), lists.collect()) };
+    Some((expected, Switch { argument, few, many, default: candidates(code, &unkeyed) }))
+}

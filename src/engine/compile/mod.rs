@@ -1,0 +1,225 @@
+//! Compiles a query, and the clauses that it can reach, from their residuals.
+
+mod clauses;
+mod function;
+mod goals;
+mod indexing;
+mod inversion;
+mod liveness;
+mod patterns;
+mod rules;
+mod survey;
+
+pub use patterns::{CONNECTIVES, is_binder};
+
+use super::code::{
+    ARGUMENTS, Address, Call, Callee, Clause, Code, Event, FORMULAS, Family, FamilyId, Instruction, Origin, Register,
+};
+use super::residuate::{Placed, residuate};
+use super::{Catalogue, Settings, Stop, resources, table};
+use crate::logic::{Constant, Goal, Node, Outline, Program, Term};
+use crate::source::{Diagnostic, Span};
+use crate::unify::{Cell, Memory};
+use function::Function;
+use rustc_hash::FxHashMap;
+use survey::Survey;
+
+pub use survey::Effects;
+
+/// Where one head of a local clause is filed.
+#[derive(Clone, Copy)]
+enum LocalHead {
+    Backward(FamilyId, Address),
+    /// Each local forward rule has a family of its own, whose facts are the rule's instances.
+    Forward(FamilyId),
+}
+
+struct Compiler<'a> {
+    program: &'a mut Program,
+    memory: &'a mut Memory,
+    settings: &'a Settings,
+    catalogue: &'a Catalogue,
+    survey: Survey,
+    code: Code,
+    tabling: bool,
+    /// The run-time form of closed terms.
+    known: FxHashMap<Term, Cell>,
+    /// By formula and order of premises.
+    locals: FxHashMap<(Term, bool), Vec<LocalHead>>,
+    /// Why the query cannot be run.
+    refusal: Option<Stop>,
+}
+
+pub fn compile(
+    program: &mut Program,
+    catalogue: &Catalogue,
+    goal: &Goal,
+    settings: &Settings,
+    memory: &mut Memory,
+) -> Result<Code, Stop> {
+    let survey = Survey::new(program, catalogue, goal.formula);
+    let families = survey.families.iter().map(|usage| Family {
+        constant: usage.constant,
+        arity: usage.constant.map_or(0, |constant| program.arity(constant)),
+        is_assumed: usage.is_assumed,
+        is_saturated: usage.is_saturated,
+        is_synchronous: usage.constant.is_some_and(|constant| program[constant].synchronous),
+        ..Family::default()
+    });
+    let saved = Some([ARGUMENTS as Register].into());
+    let generate = Instruction::Call(Call { callee: Callee::Family(FORMULAS), moves: Box::default(), arity: 0, saved });
+    let mut code = Code {
+        instructions: vec![
+            Instruction::Fail,
+            Instruction::Proceed,
+            Instruction::Schedule,
+            Instruction::Halt,
+            generate,
+            Instruction::Answer,
+        ],
+        events: vec![Event::Use, Event::Let, Event::Return, Event::Derived, Event::Answered],
+        families: families.collect(),
+        operators: program.declarations.iter().map(|declaration| declaration.operator).collect(),
+        ..Code::default()
+    };
+    code.families[FORMULAS as usize].is_saturated = true;
+    if goal.tabling && survey.families.iter().any(|usage| usage.constant.is_some_and(|family| program[family].tabled)) {
+        code.subordination = table::Subordination::new(program, goal.formula);
+    }
+    let (known, locals, tabling) = (FxHashMap::default(), FxHashMap::default(), goal.tabling);
+    let mut compiler =
+        Compiler { program, memory, settings, catalogue, survey, code, tabling, known, locals, refusal: None };
+    for family in 1..compiler.survey.families.len() as FamilyId {
+        compiler.predicate(family);
+    }
+    if compiler.survey.has_phases {
+        catalogue.clauses(None).iter().for_each(|&clause| drop(compiler.program_clause(clause, None)));
+    }
+    compiler.code.entry = Function::new(&mut compiler, goal.outside_in, goal.outline.span).query(goal);
+    compiler.refusal.map_or(Ok(compiler.code), Err)
+}
+
+impl Compiler<'_> {
+    fn predicate(&mut self, family: FamilyId) {
+        let constant = self.code.families[family as usize].constant;
+        if let Some(constant) = constant.filter(|&constant| self.tabling && self.program[constant].tabled) {
+            let mut effects =
+                self.survey.closure(Effects { calls: [family].into_iter().collect(), ..Effects::default() });
+            effects.handles_resources &= self.survey.has_resources;
+            let relevant = &mut self.code.families[family as usize].relevant;
+            relevant.extend(effects.calls.iter().filter(|&&callee| self.survey.families[callee as usize].is_assumed));
+            relevant.sort_unstable();
+            let resource = effects
+                .calls
+                .iter()
+                .map(|&callee| &self.survey.families[callee as usize])
+                .filter(|usage| usage.is_resource);
+            let resource = resource.filter_map(|usage| usage.constant).min();
+            if let Err(error) = table::admit(self.program, constant, &effects, resource) {
+                self.refusal.get_or_insert(Stop::Error(error));
+            }
+        }
+        let clauses =
+            self.catalogue.clauses(constant).iter().flat_map(|&clause| self.program_clause(clause, constant)).collect();
+        indexing::index(&mut self.code, family, clauses);
+    }
+
+    /// Lends out a declaration's outline, while the rest of the program is changed.
+    fn with_outline<T>(&mut self, clause: Constant, work: impl FnOnce(&mut Self, &Outline) -> T) -> T {
+        let span = self.program[clause].outline.span;
+        let outline = std::mem::replace(&mut self.program[clause].outline, Outline::leaf(span));
+        let result = work(self, &outline);
+        self.program[clause].outline = outline;
+        result
+    }
+
+    /// Compiles the heads of a clause that are of this family, or the monadic ones.
+    fn program_clause(&mut self, clause: Constant, family: Option<Constant>) -> Vec<Clause> {
+        let (formula, outside_in) = (self.program[clause].classifier, self.program[clause].outside_in);
+        self.mark_as_present(formula);
+        self.with_outline(clause, |compiler, outline| {
+            let mut clauses = Vec::new();
+            for residual in residuate(compiler.program, Placed::new(formula, outline), outside_in) {
+                match residual.family(compiler.program) {
+                    head if head != family => {}
+                    Some(_) => clauses.push(Function::new(compiler, outside_in, outline.span).clause(
+                        &residual,
+                        Origin::Clause(clause),
+                        &[],
+                    )),
+                    None => compiler.rule(&residual, rules::Owner::Program(clause), outside_in),
+                }
+            }
+            clauses
+        })
+    }
+
+    /// A forward conclusion is dropped if it is a clause of the program.
+    fn mark_as_present(&mut self, formula: Term) {
+        let is_compared = match self.program.terms.as_constant(formula) {
+            Some((family, _)) if self.survey.has_phases => {
+                let family = self.survey.family(family);
+                self.survey.families[family as usize].is_saturated
+            }
+            _ => self.survey.compares_formulas,
+        };
+        if is_compared {
+            let term = self.known(formula);
+            resources::mark_as_clause(self.memory, term);
+        }
+    }
+
+    /// Compiles a local clause, once however often it is assumed. It captures the indices that are loose in it.
+    fn local(&mut self, clause: Placed, captured: &[u32], outside_in: bool) -> Vec<LocalHead> {
+        if let Some(heads) = self.locals.get(&(clause.term, outside_in)) {
+            return heads.clone();
+        }
+        let mut heads = Vec::new();
+        for residual in residuate(self.program, clause, outside_in) {
+            heads.push(match residual.family(self.program) {
+                Some(family) => {
+                    let compiled = Function::new(self, outside_in, clause.outline.span).clause(
+                        &residual,
+                        Origin::Hypothesis,
+                        captured,
+                    );
+                    LocalHead::Backward(self.survey.family(family), compiled.address)
+                }
+                None => {
+                    let family = self.code.families.len() as FamilyId;
+                    self.code.families.push(Family { arity: captured.len(), is_assumed: true, ..Family::default() });
+                    self.rule(&residual, rules::Owner::Local(family, captured), outside_in);
+                    LocalHead::Forward(family)
+                }
+            });
+        }
+        self.locals.insert((clause.term, outside_in), heads.clone());
+        heads
+    }
+
+    fn too_large(&mut self, span: Span) {
+        let message = "this has more than 65,000 variables or arguments, which is more than search can handle";
+        self.refusal.get_or_insert(Stop::Limit(Diagnostic::warning(span, message)));
+    }
+
+    /// The family of an unfolded formula that is an atom, and its arguments.
+    fn atom(&mut self, formula: Term) -> Option<(FamilyId, Vec<Term>)> {
+        let (family, arguments) = self.program.terms.as_constant(formula)?;
+        Some((self.survey.family(family), arguments.to_vec()))
+    }
+
+    /// Whether a `⊕` can be among the goals that this formula is taken apart into.
+    fn has_choice(&self, goal: Term) -> bool {
+        let mut pending = vec![goal];
+        while let Some(formula) = pending.pop() {
+            match self.program.terms.node(formula) {
+                Node::Plus(..) => return true,
+                Node::Tensor(left, right) | Node::With(left, right) => pending.extend([left, right]),
+                Node::Pi(_, body) | Node::Exists(_, body) | Node::Lolli(_, body) => pending.push(body),
+                Node::Bang(body) | Node::Affine(body) | Node::Once(body) => pending.push(body),
+                _ => {}
+            }
+        }
+        false
+    }
+}

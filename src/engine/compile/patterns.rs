@@ -1,0 +1,241 @@
+//! From core terms to patterns and stored terms.
+
+use super::Compiler;
+use super::function::{Function, Scope};
+use crate::engine::code::{Expression, Instruction, Pattern, Register};
+use crate::limits::deep;
+use crate::logic::{Comparison, Head, Node, Operator, Term};
+use crate::source::Span;
+use crate::unify::{Cell, Functor};
+use smallvec::SmallVec;
+
+const HOLE: Term = Term(0);
+
+/// The nodes that become compounds where a formula is written or compared, in the order of their functors.
+pub const CONNECTIVES: [Node; 26] = [
+    Node::Type,
+    Node::Pi(HOLE, HOLE),
+    Node::Exists(HOLE, HOLE),
+    Node::Lolli(HOLE, HOLE),
+    Node::With(HOLE, HOLE),
+    Node::Top,
+    Node::Monad(HOLE),
+    Node::Tensor(HOLE, HOLE),
+    Node::One,
+    Node::Plus(HOLE, HOLE),
+    Node::Zero,
+    Node::Bang(HOLE),
+    Node::Affine(HOLE),
+    Node::Equal(HOLE, HOLE, HOLE),
+    Node::Is(HOLE, HOLE),
+    Node::Compare(Comparison::Less, HOLE, HOLE),
+    Node::Compare(Comparison::LessOrEqual, HOLE, HOLE),
+    Node::Compare(Comparison::Greater, HOLE, HOLE),
+    Node::Compare(Comparison::GreaterOrEqual, HOLE, HOLE),
+    Node::Compare(Comparison::Equal, HOLE, HOLE),
+    Node::Compare(Comparison::Unequal, HOLE, HOLE),
+    Node::Once(HOLE),
+    Node::Call(HOLE),
+    Node::Write(HOLE),
+    Node::Newline,
+    Node::WriteContext,
+];
+
+/// Whether a connective's second argument is a function, as that of `Π` and `∃` is.
+pub fn is_binder(node: Node) -> bool {
+    matches!(node, Node::Pi(..) | Node::Exists(..))
+}
+
+/// A pattern nests no deeper, so that it can be walked by plain recursion. What is deeper goes through a register.
+const DEEPEST: usize = 48;
+
+/// One level of an unfolded term.
+enum Layer {
+    Leaf(Cell),
+    /// With the number of binders that each part is under.
+    Compound(Functor, SmallVec<[(Term, u32); 4]>),
+    Applied(u32, SmallVec<[(Term, u32); 4]>),
+}
+
+impl Compiler<'_> {
+    fn layer(&mut self, term: Term) -> Layer {
+        let term = self.program.expose(term);
+        let (node, mut parts) = (self.program.terms.node(term), SmallVec::new());
+        self.program.terms.for_each_part(term, |part, binders| parts.push((part, binders)));
+        if parts.len() >= Cell::MAX_ARITY {
+            self.too_large(Span::default());
+            return Layer::Leaf(Cell::NIL);
+        }
+        let functor = match node {
+            Node::Int(value) => return Layer::Leaf(self.memory.integer(value)),
+            Node::Str(text) => return Layer::Leaf(Cell::string(text)),
+            Node::Root(Head::Bound(index), _) => return Layer::Applied(index, parts),
+            Node::Root(Head::Param(_), _) => unreachable!("programs and goals are closed"),
+            Node::Root(Head::Const(constant), _) => Functor::of(constant),
+            Node::Lam(_) => Functor::LAM,
+            _ => {
+                let shape = node.map(|_, _| HOLE);
+                Functor(Functor::CONNECTIVES + CONNECTIVES.iter().take_while(|&&known| known != shape).count() as u32)
+            }
+        };
+        if parts.is_empty() { Layer::Leaf(Cell::atom(functor)) } else { Layer::Compound(functor, parts) }
+    }
+
+    /// The stored form of a term that mentions no logic variable.
+    pub fn known(&mut self, term: Term) -> Cell {
+        if let Some(&known) = self.known.get(&term) {
+            return known;
+        }
+        let (functor, mut cells, parts) = match self.layer(term) {
+            Layer::Leaf(leaf) => return leaf,
+            Layer::Applied(index, parts) if parts.is_empty() => return Cell::bound(index),
+            Layer::Applied(index, parts) => (Functor::APPLY, vec![Cell::bound(index)], parts),
+            Layer::Compound(functor, parts) => (functor, Vec::new(), parts),
+        };
+        for (part, binders) in parts {
+            let part = deep(|| self.known(part));
+            cells.push(if binders > 0 { self.memory.stored_lambda(part) } else { part });
+        }
+        let stored = if functor == Functor::LAM { cells[0] } else { self.memory.store(functor, &cells) };
+        self.known.insert(term, stored);
+        stored
+    }
+}
+
+/// Where a pattern is being compiled.
+#[derive(Clone, Copy)]
+struct Place {
+    scope: Scope,
+    /// The λs of the term that enclose it.
+    binders: u32,
+    nesting: usize,
+}
+
+impl Function<'_, '_> {
+    pub fn occurrence(&mut self, variable: Scope) -> Pattern {
+        match self.variables[variable].register {
+            Some(register) => Pattern::Value(register),
+            None => {
+                let register = self.register();
+                Pattern::Fresh(*self.variables[variable].register.insert(register))
+            }
+        }
+    }
+
+    /// A pattern to build the term from. Parts of it may be built at once, so use it before the next.
+    pub fn build(&mut self, term: Term, scope: Scope) -> Pattern {
+        if self.is_deep(term, DEEPEST, 0) {
+            // Otherwise a part that is built early could come before its variables' first occurrences.
+            self.loose_indices(term).into_iter().for_each(|index| _ = self.initialise(self.variable(scope, index)));
+        }
+        self.built(term, Place { scope, binders: 0, nesting: 0 }).0
+    }
+
+    fn is_deep(&mut self, term: Term, room: usize, binders: u32) -> bool {
+        self.compiler.program.terms.loose(term) > binders
+            && match self.compiler.layer(term) {
+                Layer::Leaf(_) => false,
+                Layer::Compound(_, parts) | Layer::Applied(_, parts) => {
+                    room == 0 || parts.iter().any(|&(part, more)| self.is_deep(part, room - 1, binders + more))
+                }
+            }
+    }
+
+    /// Also says whether the pattern mentions a λ's variable.
+    fn built(&mut self, term: Term, place: Place) -> (Pattern, bool) {
+        if self.compiler.program.terms.loose(term) <= place.binders {
+            let known = self.compiler.known(term);
+            return (Pattern::Known(known), self.compiler.memory.traits(known).loose() > 0);
+        }
+        if place.nesting > DEEPEST {
+            let (pattern, is_open) = deep(|| self.built(term, Place { nesting: 0, ..place }));
+            return (Pattern::Value(self.put(pattern).0), is_open);
+        }
+        let (functor, mut patterns, parts, mut is_open) = match self.compiler.layer(term) {
+            Layer::Leaf(leaf) => return (Pattern::Known(leaf), false),
+            Layer::Compound(functor, parts) => (functor, Vec::new(), parts, false),
+            Layer::Applied(index, parts) => {
+                let head = match index.checked_sub(place.binders) {
+                    Some(outer) => self.occurrence(self.variable(place.scope, outer)),
+                    None => Pattern::Known(Cell::bound(index)),
+                };
+                if parts.is_empty() {
+                    return (head, index < place.binders);
+                }
+                (Functor::APPLY, vec![head], parts, index < place.binders)
+            }
+        };
+        for (part, binders) in parts {
+            let inner = Place { binders: place.binders + binders, nesting: place.nesting + 1, ..place };
+            let (pattern, part_is_open) = self.built(part, inner);
+            is_open |= part_is_open && inner.binders > binders;
+            patterns.push(if binders > 0 { Pattern::Open(Functor::LAM, [pattern].into()) } else { pattern });
+        }
+        let pattern = match functor {
+            Functor::LAM => patterns.remove(0),
+            Functor::APPLY => Pattern::Apply(patterns.into()),
+            _ if is_open => Pattern::Open(functor, patterns.into()),
+            _ => Pattern::Compound(Cell::header(functor, patterns.len()), patterns.into()),
+        };
+        (pattern, is_open)
+    }
+
+    /// A first-order pattern to match. Its other parts are left in `deferred`, each with the register that gets it.
+    fn matched(&mut self, term: Term, scope: Scope, nesting: usize, deferred: &mut Vec<(Register, Term)>) -> Pattern {
+        if self.compiler.program.terms.loose(term) == 0 {
+            return Pattern::Known(self.compiler.known(term));
+        }
+        match self.compiler.layer(term) {
+            Layer::Leaf(leaf) => Pattern::Known(leaf),
+            Layer::Applied(index, parts) if parts.is_empty() => self.occurrence(self.variable(scope, index)),
+            Layer::Compound(functor, parts) if nesting < DEEPEST && parts.iter().all(|&(_, binders)| binders == 0) => {
+                let patterns =
+                    parts.iter().map(|&(part, _)| self.matched(part, scope, nesting + 1, deferred)).collect();
+                Pattern::Compound(Cell::header(functor, parts.len()), patterns)
+            }
+            _ => {
+                let register = self.register();
+                deferred.push((register, term));
+                Pattern::Fresh(register)
+            }
+        }
+    }
+
+    /// Unifies each register with its term: the first-order parts first, so that fewer equations are postponed.
+    pub fn get(&mut self, equations: &[(Register, Term)], scope: Scope) {
+        let mut deferred = Vec::new();
+        for &(register, term) in equations {
+            let pattern = self.matched(term, scope, 0, &mut deferred);
+            self.emit(Instruction::Get(register, pattern));
+        }
+        for (register, term) in deferred {
+            self.with_term(term, scope, |function, built| {
+                function.emit(Instruction::Get(register, Pattern::Value(built)))
+            });
+            self.release(register);
+        }
+    }
+
+    pub fn expression(&mut self, term: Term, scope: Scope, nesting: usize) -> Expression {
+        let operation = self.compiler.program.terms.as_constant(term).and_then(|(constant, operands)| {
+            let operator = self.compiler.program[constant].operator?;
+            match (operator, operands) {
+                (Operator::Absolute | Operator::Negate, &[operand]) => Some((operator, operand, None)),
+                (_, &[left, right]) => Some((operator, left, Some(right))),
+                _ => None,
+            }
+        });
+        match (self.node(term), operation) {
+            (Node::Int(value), _) => Expression::Int(value),
+            (_, Some((operator, left, right))) if nesting < DEEPEST => {
+                let left = self.expression(left, scope, nesting + 1);
+                let right = right.map_or(Expression::Int(0), |right| self.expression(right, scope, nesting + 1));
+                Expression::Operation(operator, Box::new([left, right]))
+            }
+            _ => {
+                let pattern = self.build(term, scope);
+                Expression::Value(self.put(pattern).0)
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Forward rules, `Γ; Δ; A < S`. Each is compiled whole, and again for each premise that a new fact can match.
+
+use super::function::{Formula, Function, Scope};
+use super::inversion::{End, Sequel};
+use super::{Compiler, Effects};
+use crate::engine::code::{
+    ARGUMENTS, Address, Callee, Event, FORMULAS, FamilyId, HYPOTHESIS, Instruction, Origin, Pattern, Progress,
+    Register, Role, Rule, Trigger,
+};
+use crate::engine::residuate::{Residual, equations};
+use crate::limits::deep;
+use crate::logic::{Constant, Modality, Node, Term};
+use crate::unify::Cell;
+
+#[derive(Clone, Copy)]
+pub enum Owner<'a> {
+    Program(Constant),
+    /// The family of the rule's instances, and the indices that they capture.
+    Local(FamilyId, &'a [u32]),
+}
+
+/// A premise that is an atom, perhaps under `!`.
+#[derive(Clone)]
+struct Atom {
+    family: FamilyId,
+    arguments: Vec<Term>,
+    modality: Modality,
+}
+
+impl Compiler<'_> {
+    fn as_atom(&mut self, premise: Term) -> Option<Atom> {
+        let (atom, modality) = match self.program.terms.node(premise) {
+            Node::Bang(atom) => (atom, Modality::Unrestricted),
+            _ => (premise, Modality::Linear),
+        };
+        self.atom(atom).map(|(family, arguments)| Atom { family, arguments, modality })
+    }
+
+    pub(super) fn rule(&mut self, residual: &Residual, owner: Owner, outside_in: bool) {
+        let atoms: Vec<_> = residual.premises.iter().map(|premise| self.as_atom(premise.term)).collect();
+        // What the premises depend on, other than the facts that match them directly.
+        let mut indirect = Effects::default();
+        for (premise, atom) in residual.premises.iter().zip(&atoms) {
+            match atom {
+                Some(atom) => indirect.add(&self.survey.families[atom.family as usize].effects),
+                None => self.survey.goal(self.program, premise.term, &mut indirect),
+            }
+        }
+        let indirect = self.survey.closure(indirect);
+        let is_volatile = indirect.prunes || indirect.saturates;
+        let compile = |compiler: &mut Self, pinned| {
+            Function::new(compiler, outside_in, residual.head.outline.span).rule(
+                residual,
+                owner,
+                &atoms,
+                pinned,
+                is_volatile,
+            )
+        };
+        let address = compile(self, None);
+        let (mut triggers, mut driver) = (Vec::new(), None);
+        if let (Owner::Local(family, _), false) = (owner, is_volatile) {
+            driver = Some((family, compile(self, Some(atoms.len()))));
+            triggers.extend(driver.map(|(family, address)| (family, Some(address))));
+        }
+        for (position, atom) in atoms.iter().enumerate().filter(|_| !is_volatile) {
+            let Some(family) = atom.as_ref().map(|atom| atom.family) else { continue };
+            let usage = &self.survey.families[family as usize];
+            let is_only_facts = !usage.has_local_clauses && self.catalogue.clauses(usage.constant).is_empty();
+            if usage.is_assumed {
+                let pinned = compile(self, Some(position));
+                triggers.push((family, Some(pinned)));
+                driver = driver.or(is_only_facts.then_some((family, pinned)));
+            }
+        }
+        triggers.extend(indirect.calls.iter().map(|&family| (family, None)));
+        let rule = self.code.rules.len() as u32;
+        self.code.rules.push(Rule { address, driver, is_volatile });
+        for (family, pinned) in triggers {
+            self.code.families[family as usize].triggers.push(Trigger { rule, pinned });
+        }
+    }
+}
+
+impl Function<'_, '_> {
+    /// A local rule's instance counts as one more premise, which is listed last and solved first.
+    fn rule(
+        mut self,
+        residual: &Residual,
+        owner: Owner,
+        atoms: &[Option<Atom>],
+        pinned: Option<usize>,
+        is_volatile: bool,
+    ) -> Address {
+        let instance = atoms.len();
+        let (origin, captured) = match owner {
+            Owner::Program(clause) => (Origin::Clause(clause), &[][..]),
+            Owner::Local(_, captured) => (Origin::Premise, captured),
+        };
+        let outer = self.captured_scope(captured);
+        let scopes = self.scopes(residual, outer);
+        let premises: Vec<_> = residual.premises.iter().map(|&premise| Formula::of(premise, &scopes)).collect();
+        let conclusion = Formula::of(residual.head, &scopes);
+
+        let mut order: Vec<usize> = (0..instance).collect();
+        if let Some(position) = pinned {
+            let atom = atoms.get(position).and_then(Option::as_ref);
+            self.pin(atom.map(|atom| (atom, premises[position].scope)), outer, captured);
+            order = self.join_order(&premises, atoms, position);
+        }
+        if matches!(owner, Owner::Local(..)) && pinned != Some(instance) {
+            order.insert(usize::from(pinned.is_some()), instance);
+        }
+        let mut ranks = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(rank, &position)| ranks[position] = rank);
+        self.log_focus(residual, &scopes, origin, ranks);
+        if pinned.is_some() {
+            self.log(Event::Use, &[HYPOTHESIS]);
+            order.remove(0);
+        }
+        if let (Owner::Local(family, _), true) = (owner, order.first() == Some(&instance)) {
+            let arguments = captured.iter().map(|&index| self.occurrence(self.variable(outer, index))).collect();
+            self.call(Callee::Family(family), arguments, false);
+            order.remove(0);
+        }
+        self.goals(&order.iter().map(|&position| premises[position]).collect::<Vec<_>>(), Some(conclusion), false);
+        self.conclude(conclusion, is_volatile);
+        self.finish()
+    }
+
+    /// Matches the arguments of the fact that triggered the rule: against an atom, or as an instance.
+    fn pin(&mut self, atom: Option<(&Atom, Scope)>, outer: Scope, captured: &[u32]) {
+        let Some((atom, scope)) = atom else {
+            self.reserve_arguments(captured.len());
+            for (position, &index) in captured.iter().enumerate() {
+                let variable = self.variable(outer, index);
+                self.variables[variable].register = Some((ARGUMENTS + position) as Register);
+            }
+            return self.emit(Instruction::Take(Modality::Linear));
+        };
+        self.reserve_arguments(atom.arguments.len());
+        let equations = equations(self.compiler.program, &atom.arguments, |_| true);
+        self.head(&equations, scope);
+        self.emit(Instruction::Take(atom.modality));
+    }
+
+    /// The pinned premise, then the others. Leading lookups are reordered so that each has a known argument.
+    fn join_order(&mut self, premises: &[Formula], atoms: &[Option<Atom>], pinned: usize) -> Vec<usize> {
+        let is_lookup = |atom: &Atom| !self.compiler.survey.families[atom.family as usize].has_premises;
+        let lookups = atoms.iter().take_while(|atom| atom.as_ref().is_some_and(is_lookup)).count();
+        let mut waiting: Vec<_> = (0..lookups).filter(|&position| position != pinned).collect();
+        let (mut order, mut known) =
+            (vec![pinned], premises.get(pinned).map_or(Vec::new(), |&premise| self.mentioned(premise)));
+        while !waiting.is_empty() {
+            let is_joined =
+                |&position: &usize| self.mentioned(premises[position]).iter().any(|variable| known.contains(variable));
+            let next = waiting.remove(waiting.iter().position(is_joined).unwrap_or(0));
+            known.extend(self.mentioned(premises[next]));
+            order.push(next);
+        }
+        order.extend((lookups..premises.len()).filter(|&position| position != pinned));
+        order
+    }
+
+    /// A volatile rule commits at once, since its next match may depend on this step.
+    fn conclude(&mut self, monad: Formula, is_volatile: bool) {
+        let Node::Monad(term) = self.node(monad.term) else { unreachable!("a rule's head is monadic") };
+        let conclusion = monad.part(0, term);
+        self.mentioned(conclusion).into_iter().for_each(|variable| _ = self.initialise(variable));
+        let progress = self.progress(conclusion);
+        if let Some(facts) = self.only_facts(conclusion).filter(|facts| !facts.is_empty() && !is_volatile) {
+            self.emit(Instruction::Derive(facts.into()));
+        }
+        self.emit(Instruction::Commit(Box::new(progress)));
+        let mut pending = vec![conclusion];
+        match self.stretch(&mut pending, Role::Conclusion, &mut 0) {
+            End::Done => self.emit(Instruction::Schedule),
+            end => {
+                let closure = self.produce(Instruction::Leave);
+                self.continue_after(end, pending, Sequel::Phase(closure));
+                self.emit(Instruction::Proceed);
+            }
+        }
+    }
+
+    /// The atoms of a conclusion that consists of nothing but unrestricted atoms.
+    fn only_facts(&mut self, conclusion: Formula) -> Option<Vec<(FamilyId, Pattern)>> {
+        let (mut facts, mut pending) = (Vec::new(), vec![conclusion.term]);
+        while let Some(formula) = pending.pop() {
+            match self.node(formula) {
+                Node::One => {}
+                Node::Tensor(left, right) => pending.extend([right, left]),
+                Node::Bang(atom) => facts.push((self.compiler.atom(atom)?.0, self.build(atom, conclusion.scope))),
+                _ => return None,
+            }
+        }
+        Some(facts)
+    }
+
+    /// The progress condition of `→⇐`, as the errata define it.
+    fn progress(&mut self, formula: Formula) -> Progress {
+        deep(|| match self.node(formula.term) {
+            Node::Tensor(left, right) => {
+                Progress::Any([left, right].map(|term| self.progress(Formula { term, ..formula })).into())
+            }
+            Node::Plus(left, right) => {
+                Progress::All([left, right].map(|term| self.progress(Formula { term, ..formula })).into())
+            }
+            Node::Exists(_, body) => {
+                // No hypothesis mentions this parameter, just as none would mention a new one.
+                let (unheard_of, _) = self.put(Pattern::Known(Cell::parameter(Cell::LEVELS)));
+                let scope = self.bind(formula.scope, Some(unheard_of));
+                self.progress(formula.body(body, scope))
+            }
+            Node::Bang(clause) => {
+                let family = self.compiler.atom(clause).map_or(FORMULAS, |(family, _)| family);
+                Progress::Absent(family, self.build(clause, formula.scope))
+            }
+            Node::One | Node::Write(_) | Node::Newline | Node::WriteContext => Progress::Any(Vec::new()),
+            _ => Progress::All(Vec::new()),
+        })
+    }
+}

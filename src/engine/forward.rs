@@ -1,0 +1,308 @@
+//! Forward chaining, `Γ; Δ → S`, with committed choice, to saturation and quiescence.
+//!
+//! It is semi-naive: after the first try of each rule, only a new hypothesis makes work, and only for the rules
+//! that it could enable. A match that just derives ground unrestricted facts needs no commitment, so all such
+//! matches are found in one search. Their facts join the context one at a time, and each pair meets once.
+
+use super::code::{
+    ARGUMENTS, Address, CLOSURE, Code, DERIVED, FamilyId, HALT, HYPOTHESIS, LET, Pattern, Progress, RETURN, Register,
+    SCHEDULE,
+};
+use super::machine::{Alternative, Machine, Surroundings};
+use super::resources::Hypothesis;
+use crate::logic::Modality;
+use crate::unify::{Cell, Frozen, Tag};
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug)]
+enum Work {
+    /// A rule's first try in its phase.
+    Start(u32),
+    Rule(u32),
+    /// A rule's code for one premise, and the fact to match that against.
+    Pinned(Address, u32),
+    /// A derived fact that is not in the context yet.
+    Fact(FamilyId, Cell),
+}
+
+/// How a fact was derived without commitment.
+#[derive(Clone)]
+pub struct Derivation {
+    /// The log of the rule's focus.
+    pub log: Rc<Frozen>,
+    /// Which of the rule's conclusions it is, and how many there are.
+    pub position: u16,
+    pub conclusions: u16,
+}
+
+/// The state when a rule was tried.
+#[derive(Clone, Copy)]
+struct Attempt {
+    work: Work,
+    choice: usize,
+    hypotheses: u32,
+    slack: u32,
+}
+
+struct Phase {
+    goal: Cell,
+    /// Marks the stored facts that are waiting in this phase's queue.
+    stamp: u32,
+    queue: VecDeque<Work>,
+    /// Of each `Work::Fact`, when recording.
+    derivations: VecDeque<Derivation>,
+    /// Whether each rule is in the queue.
+    is_queued: Vec<bool>,
+    attempt: Attempt,
+    /// Whether a step was made since the volatile rules were last queued.
+    has_changed: bool,
+    /// Where the log ended after its latest `DERIVED` entry.
+    derived_until: usize,
+}
+
+pub struct Forward {
+    /// Phases nest when a premise enters the monad. None outlasts its own quiescence.
+    phases: Vec<Phase>,
+    stamps: u32,
+    /// With it, each step tries the rules in a random order.
+    random: Option<fastrand::Rng>,
+    /// In ascending order of the hypotheses that they made.
+    pub derivations: Vec<(u32, Derivation)>,
+    derivation_bytes: usize,
+}
+
+impl Forward {
+    pub fn new(seed: Option<u64>) -> Self {
+        Forward {
+            phases: Vec::new(),
+            stamps: 0,
+            random: seed.map(fastrand::Rng::with_seed),
+            derivations: Vec::new(),
+            derivation_bytes: 0,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.derivation_bytes + self.phases.iter().map(|phase| size_of::<Work>() * phase.queue.len()).sum::<usize>()
+    }
+
+    #[inline]
+    fn phase(&mut self) -> &mut Phase {
+        self.phases.last_mut().expect("forward steps run in a phase")
+    }
+
+    /// Ends the current phase, and returns the closure of its goal.
+    pub fn leave(&mut self) -> Cell {
+        self.phases.pop().expect("forward steps run in a phase").goal
+    }
+
+    fn next_work(&mut self, code: &Code) -> Option<Work> {
+        let phase = self.phases.last_mut()?;
+        if phase.has_changed && (phase.queue.is_empty() || self.random.is_some()) {
+            phase.has_changed = false;
+            (0..).zip(&code.rules).filter(|(_, rule)| rule.is_volatile).for_each(|(rule, _)| phase.queue_rule(rule));
+        }
+        let work = match &mut self.random {
+            Some(random) if !phase.queue.is_empty() => {
+                phase.queue.swap_remove_back(random.u32(..phase.queue.len() as u32) as usize)
+            }
+            _ => phase.queue.pop_front(),
+        };
+        if let Some(Work::Start(rule) | Work::Rule(rule)) = work {
+            phase.is_queued[rule as usize] = false;
+        }
+        work
+    }
+}
+
+impl Phase {
+    fn queue_rule(&mut self, rule: u32) {
+        if !std::mem::replace(&mut self.is_queued[rule as usize], true) {
+            self.queue.push_back(Work::Rule(rule));
+        }
+    }
+}
+
+impl Machine {
+    /// `{}R`. The argument is the closure of the goal.
+    pub fn enter_phase(&mut self, code: &Code) -> Address {
+        self.forward.stamps = self.forward.stamps % Cell::LEVELS + 1;
+        self.forward.phases.push(Phase {
+            goal: self.registers[ARGUMENTS as Register],
+            stamp: self.forward.stamps,
+            queue: (0..code.rules.len() as u32).map(Work::Start).collect(),
+            derivations: VecDeque::new(),
+            is_queued: vec![true; code.rules.len()],
+            attempt: Attempt { work: Work::Rule(0), choice: 0, hypotheses: 0, slack: 0 },
+            has_changed: false,
+            derived_until: 0,
+        });
+        SCHEDULE
+    }
+
+    /// Starts the next attempt at a step, or the phase's goal if there is none.
+    pub fn schedule(&mut self, surroundings: &mut Surroundings) -> Address {
+        let code = surroundings.code;
+        while let Some(work) = self.forward.next_work(code) {
+            if self.is_exhausted(surroundings) {
+                return HALT;
+            }
+            let address = match work {
+                Work::Start(rule) | Work::Rule(rule) => code.rules[rule as usize].address,
+                Work::Pinned(address, number) if self.context.is_in_scope(number) => {
+                    let arguments = self.memory.arguments(self.context.hypotheses[number as usize].term);
+                    self.registers.arguments(arguments.len()).copy_from_slice(arguments);
+                    self.registers[HYPOTHESIS] = Cell::count(number as usize);
+                    address
+                }
+                Work::Pinned(..) => continue,
+                Work::Fact(family, fact) => {
+                    self.add_derived(family, fact, surroundings);
+                    continue;
+                }
+            };
+            let (hypotheses, slack) = (self.context.next_number(), self.context.slack());
+            self.forward.phase().attempt = Attempt { work, choice: self.choices.len(), hypotheses, slack };
+            self.choose(Alternative::Schedule, 0);
+            self.log.extend(self.is_recording.then_some(LET));
+            return address;
+        }
+        self.log.extend(self.is_recording.then_some(RETURN));
+        self.registers[CLOSURE] = self.forward.leave();
+        self.memory.argument(self.registers[CLOSURE], 0).number()
+    }
+
+    fn add_derived(&mut self, family: FamilyId, fact: Cell, surroundings: &mut Surroundings) {
+        let derivation = self.forward.phase().derivations.pop_front();
+        let note = self.memory.store.note(fact);
+        *note = Cell::variable(note.address(), 0);
+        if self.context.holds(family, fact, &mut self.memory) {
+            return;
+        }
+        let number =
+            self.context.add(Hypothesis::new(fact, family, 0, Modality::Unrestricted, true), true, &mut self.memory);
+        self.forward.phase().has_changed = true;
+        if surroundings.settings.trace {
+            self.trace_conclusion(number, surroundings);
+        }
+        self.concluded(number, true, surroundings.code);
+        let Some(derivation) = derivation else { return };
+        // Those that backtracking has undone are dropped only now.
+        while let Some((_, undone)) = self.forward.derivations.pop_if(|(made, _)| *made >= number) {
+            self.forward.derivation_bytes -= undone.log.bytes();
+        }
+        self.forward.derivation_bytes += derivation.log.bytes();
+        self.forward.derivations.push((number, derivation));
+        let phase = self.forward.phase();
+        if phase.derived_until == self.log.len() && self.log.pop().is_some() {
+            self.log.push(Cell::count(number as usize + 1));
+        } else {
+            self.log.extend([DERIVED, Cell::count(number as usize), Cell::count(number as usize + 1)]);
+            phase.derived_until = self.log.len();
+        }
+    }
+
+    /// Queues the work that a new hypothesis makes. A derived fact's goes first, to keep the queue short.
+    pub fn concluded(&mut self, number: u32, is_derived: bool, code: &Code) {
+        let hypothesis = &self.context.hypotheses[number as usize];
+        let is_pinnable = hypothesis.is_fact && self.forward.random.is_none();
+        let phase = self.forward.phase();
+        for trigger in &code.families[hypothesis.family as usize].triggers {
+            match trigger.pinned {
+                _ if phase.is_queued[trigger.rule as usize] => {}
+                Some(address) if is_pinnable && is_derived => phase.queue.push_front(Work::Pinned(address, number)),
+                Some(address) if is_pinnable => phase.queue.push_back(Work::Pinned(address, number)),
+                _ => phase.queue_rule(trigger.rule),
+            }
+        }
+    }
+
+    pub fn take(&mut self, wanted: Modality) -> bool {
+        let number = self.registers[HYPOTHESIS].number();
+        let modality = self.context.hypotheses[number as usize].modality;
+        let is_usable = (wanted == Modality::Linear || modality == wanted) && self.context.is_available(number);
+        if is_usable {
+            self.registers[HYPOTHESIS] = Cell::count(self.context.consume(number) as usize);
+        }
+        is_usable
+    }
+
+    /// Queues the facts that a match derives, and says so, if it has no other effect and they are ground.
+    #[inline]
+    pub fn derive(&mut self, facts: &[(FamilyId, Pattern)]) -> bool {
+        let Attempt { choice, hypotheses, slack, .. } = self.forward.phase().attempt;
+        let before = self.choices[choice];
+        let has_effect = self.memory.has_bound(before.heap as usize, before.trail as usize)
+            || self.context.has_consumed(before.context as usize, hypotheses)
+            || (self.memory.parameters, self.context.slack()) != (before.parameters, slack);
+        if has_effect || self.forward.random.is_some() {
+            return false;
+        }
+        let stored: SmallVec<[Cell; 4]> = facts.iter().map(|(_, fact)| self.comparable(fact)).collect();
+        if stored.iter().any(|fact| fact.tag() != Tag::Stored) {
+            return false;
+        }
+        let (phase, mut log) = (self.forward.phase(), None);
+        for (position, (&(family, _), fact)) in facts.iter().zip(stored).enumerate() {
+            // A note's upper half is the stamp of the phase in which the fact waits.
+            let note = *self.memory.store.note(fact);
+            if note.level() == phase.stamp || self.context.holds(family, fact, &mut self.memory) {
+                continue;
+            }
+            *self.memory.store.note(fact) = Cell::variable(note.address(), phase.stamp);
+            phase.queue.push_back(Work::Fact(family, fact));
+            if self.is_recording {
+                let freeze = || Rc::new(self.memory.freeze(&self.log[before.log as usize + 1..], before.heap as usize));
+                let log = log.get_or_insert_with(freeze).clone();
+                phase.derivations.push_back(Derivation {
+                    log,
+                    position: position as u16,
+                    conclusions: facts.len() as u16,
+                });
+            }
+        }
+        true
+    }
+
+    /// Commits to the current match, if it makes progress.
+    pub fn commit(&mut self, progress: &Progress, code: &Code) -> bool {
+        let Attempt { work, choice, hypotheses, .. } = self.forward.phase().attempt;
+        if !self.context.has_consumed(self.choices[choice].context as usize, hypotheses)
+            && !self.makes_progress(progress)
+        {
+            return false;
+        }
+        self.cut(choice);
+        let is_random = self.forward.random.is_some();
+        let phase = self.forward.phase();
+        phase.has_changed = true;
+        // The same work may have more matches.
+        match work {
+            // Trying the whole rule again would pass over the same unmatched facts at every step.
+            Work::Start(rule)
+                if let (Some((family, address)), false) = (code.rules[rule as usize].driver, is_random) =>
+            {
+                let mut cursor = self.context.everything(family);
+                let facts = std::iter::from_fn(|| self.context.next(family, &mut cursor));
+                phase.queue.extend(facts.map(|number| Work::Pinned(address, number)));
+            }
+            Work::Start(rule) | Work::Rule(rule) => phase.queue_rule(rule),
+            Work::Pinned(_, number) if self.context.is_in_scope(number) => phase.queue.push_back(work),
+            _ => {}
+        }
+        true
+    }
+
+    fn makes_progress(&mut self, progress: &Progress) -> bool {
+        crate::limits::deep(|| match progress {
+            Progress::Absent(family, formula) => {
+                let formula = self.comparable(formula);
+                !self.context.holds(*family, formula, &mut self.memory)
+            }
+            Progress::Any(parts) => parts.iter().any(|part| self.makes_progress(part)),
+            Progress::All(parts) => parts.iter().all(|part| self.makes_progress(part)),
+        })
+    }
+}

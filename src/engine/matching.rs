@@ -1,0 +1,152 @@
+//! Builds patterns, and unifies terms with them.
+
+use super::code::Pattern;
+use super::machine::Machine;
+use crate::unify::{Cell, Functor, Tag};
+use smallvec::SmallVec;
+
+impl Machine {
+    #[inline(always)]
+    pub fn get(&mut self, pattern: &Pattern, term: Cell) -> bool {
+        match *pattern {
+            Pattern::Compound(header, ref parts) => self.get_compound(header, parts, term),
+            _ => self.get_leaf(pattern, term),
+        }
+    }
+
+    #[inline(always)]
+    fn get_leaf(&mut self, pattern: &Pattern, term: Cell) -> bool {
+        if let Pattern::Fresh(register) = *pattern {
+            self.registers[register] = term;
+            return true;
+        }
+        let value = match *pattern {
+            Pattern::Value(register) => self.registers[register],
+            Pattern::Known(known) => known,
+            _ => return self.get_nested(pattern, term),
+        };
+        self.memory.unify(term, value)
+    }
+
+    #[inline(never)]
+    fn get_nested(&mut self, pattern: &Pattern, term: Cell) -> bool {
+        let Pattern::Compound(header, parts) = pattern else { unreachable!("only first-order patterns are matched") };
+        self.get_compound(*header, parts, term)
+    }
+
+    #[inline(always)]
+    fn get_compound(&mut self, header: Cell, parts: &[Pattern], term: Cell) -> bool {
+        let term = self.memory.deref(term);
+        let start = term.address() + 1;
+        match term.tag() {
+            Tag::Compound if self.memory.heap[start - 1].key() == header => {
+                parts.iter().enumerate().all(|(position, part)| self.get_leaf(part, self.memory.heap[start + position]))
+            }
+            Tag::Stored if self.memory.store.cells[start - 1].key() == header => parts
+                .iter()
+                .enumerate()
+                .all(|(position, part)| self.get_leaf(part, self.memory.store.cells[start + position])),
+            Tag::Variable => {
+                let (compound, is_harmless) = self.build_compound(header, parts, term.level());
+                if is_harmless {
+                    self.memory.set(term.address(), compound);
+                }
+                is_harmless || self.bind_checked(term, compound)
+            }
+            _ => self.get_higher_order(header, parts, term),
+        }
+    }
+
+    #[inline(never)]
+    fn bind_checked(&mut self, variable: Cell, compound: Cell) -> bool {
+        self.memory.bind(variable, compound)
+    }
+
+    /// Only a λ or an application can equal a compound with another header.
+    #[inline(never)]
+    fn get_higher_order(&mut self, header: Cell, parts: &[Pattern], term: Cell) -> bool {
+        if !term.has_arguments() || !self.memory.header(term).is_higher_order() {
+            return false;
+        }
+        let reduced = self.memory.resolve(term);
+        if reduced != term {
+            return self.get_compound(header, parts, reduced);
+        }
+        let (compound, _) = self.build_compound(header, parts, self.memory.parameters);
+        self.memory.unify(term, compound)
+    }
+
+    /// New variables get this level.
+    #[inline(always)]
+    pub fn build(&mut self, pattern: &Pattern, level: u32) -> Cell {
+        match *pattern {
+            Pattern::Value(register) => self.registers[register],
+            Pattern::Known(known) => known,
+            Pattern::Fresh(register) => {
+                self.registers[register] = self.memory.new_variable(level);
+                self.registers[register]
+            }
+            Pattern::Compound(header, ref parts) => self.build_nested(header, parts, level).0,
+            Pattern::Open(functor, ref parts) => self.build_higher_order(functor, parts, level),
+            Pattern::Apply(ref parts) => self.build_higher_order(Functor::APPLY, parts, level),
+        }
+    }
+
+    #[inline(never)]
+    fn build_nested(&mut self, header: Cell, parts: &[Pattern], level: u32) -> (Cell, bool) {
+        self.build_compound(header, parts, level)
+    }
+
+    /// Also says whether a variable of this level can be bound to it without a check.
+    #[inline(always)]
+    fn build_compound(&mut self, header: Cell, parts: &[Pattern], level: u32) -> (Cell, bool) {
+        let (address, mut is_harmless) = (self.memory.heap.len(), true);
+        match parts.len() {
+            1 => self.memory.heap.extend([header; 2]),
+            2 => self.memory.heap.extend([header; 3]),
+            arity => self.memory.heap.resize(address + 1 + arity, header),
+        }
+        for (place, part) in (address + 1..).zip(parts) {
+            self.memory.heap[place] = match *part {
+                // It lives in the compound itself.
+                Pattern::Fresh(register) => {
+                    self.registers[register] = Cell::variable(place, level);
+                    Cell::variable(place, level)
+                }
+                Pattern::Value(register) => {
+                    let value = self.memory.deref(self.registers[register]);
+                    is_harmless &= value.is_literal() || self.memory.is_harmless(self.memory.traits(value), level);
+                    value
+                }
+                Pattern::Known(known) => known,
+                _ => {
+                    let (nested, is_also) = self.build_part(part, level);
+                    is_harmless &= is_also;
+                    nested
+                }
+            };
+        }
+        (Cell::compound(address), is_harmless)
+    }
+
+    #[inline(never)]
+    fn build_part(&mut self, part: &Pattern, level: u32) -> (Cell, bool) {
+        match part {
+            Pattern::Compound(header, parts) => self.build_nested(*header, parts, level),
+            _ => (self.build(part, level), false),
+        }
+    }
+
+    #[inline(never)]
+    fn build_higher_order(&mut self, functor: Functor, parts: &[Pattern], level: u32) -> Cell {
+        let mut cells = SmallVec::<[Cell; 8]>::new();
+        for part in parts {
+            let cell = self.build(part, level);
+            cells.push(self.memory.deref(cell));
+        }
+        match functor {
+            Functor::APPLY => self.memory.apply(cells[0], &cells[1..]),
+            _ => self.memory.compound(functor, &cells),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! `write`, `nl`, `write_ctx` and `--trace`.
+
+use super::code::{FORMULAS, Output};
+use super::machine::{Machine, Surroundings};
+use super::proof::FREE;
+use crate::logic::Modality;
+use crate::syntax::{Naming, show};
+use crate::unify::Cell;
+
+impl Machine {
+    /// Fails only if a postponed equation does. A closed output is no reason to stop a search.
+    pub fn output(&mut self, output: &Output, surroundings: &mut Surroundings) -> bool {
+        if !self.memory.wake() {
+            return false;
+        }
+        let text = match *output {
+            Output::Newline => "\n".to_owned(),
+            Output::Trace(register) => format!("call {}\n", self.show(self.registers[register], surroundings)),
+            Output::Term(register) => match self.memory.resolve(self.registers[register]).as_string() {
+                Some(text) => surroundings.program.symbols[text].to_owned(),
+                None => self.show(self.registers[register], surroundings),
+            },
+            Output::Context => {
+                let numbers: Vec<_> =
+                    (1..self.context.next_number()).filter(|&number| self.context.is_in_scope(number)).collect();
+                numbers
+                    .into_iter()
+                    .filter_map(|number| Some(self.show_hypothesis(number, surroundings)? + "\n"))
+                    .collect()
+            }
+        };
+        surroundings.output.write_all(text.as_bytes()).ok();
+        true
+    }
+
+    pub fn trace_conclusion(&mut self, number: u32, surroundings: &mut Surroundings) {
+        if let Some(text) = self.show_hypothesis(number, surroundings) {
+            writeln!(surroundings.output, "add  {text}").ok();
+        }
+    }
+
+    /// A formula is shown at its first entry.
+    fn show_hypothesis(&mut self, number: u32, surroundings: &mut Surroundings) -> Option<String> {
+        let hypothesis = Some(self.context.hypotheses[number as usize]).filter(|hypothesis| hypothesis.offset == 0)?;
+        let formula = match surroundings.code.families[hypothesis.family as usize].constant {
+            Some(family) if !hypothesis.is_fact => format!("(a clause for {})", surroundings.program.name(family)),
+            None if hypothesis.family != FORMULAS => "(a forward rule)".to_owned(),
+            _ => self.show(hypothesis.term, surroundings),
+        };
+        Some(match hypothesis.modality {
+            Modality::Unrestricted => format!("!{formula}"),
+            Modality::Affine => format!("@{formula}"),
+            Modality::Linear => formula,
+        })
+    }
+
+    pub fn show(&mut self, term: Cell, surroundings: &mut Surroundings) -> String {
+        self.reader.restart(Vec::new());
+        let term = self.read(term, &mut surroundings.program.terms);
+        let parameter = |number: u32| match number.checked_sub(FREE) {
+            Some(free) => format!("_{}", self.reader.variables[free as usize].address()),
+            None => format!("p{number}"),
+        };
+        show(surroundings.program, term, Naming { parameter: &parameter, ..Naming::default() })
+    }
+}

@@ -1,0 +1,59 @@
+//! Rebuilds a solution, and its proof term, from the state and the log of the machine that found it.
+
+mod reader;
+mod replay;
+mod typing;
+
+pub use reader::{FREE, Reader};
+
+use super::code::Code;
+use super::machine::Machine;
+use crate::logic::{Goal, Node, Program, Solution, Term, Terms};
+use crate::unify::Cell;
+
+impl Machine {
+    pub fn read(&mut self, term: Cell, terms: &mut Terms) -> Term {
+        self.reader.read(term, &mut self.memory, terms)
+    }
+
+    pub fn solution(&mut self, code: &Code, program: &mut Program, goal: &Goal) -> Solution {
+        let has_proof = self.is_recording && !self.memory.is_constrained() && !goal.conditional;
+        let draft = self.read_solution(code, &mut program.terms, has_proof, Vec::new());
+        let free = self.reader.variables.len() as u32;
+        if free == 0 {
+            return draft;
+        }
+        // Only now is it known which variables are free, and they must be numbered before the parameters.
+        let typed = draft.proof.and_then(|proof| typing::quantify(program, goal, &draft.values, &proof, free));
+        let Some((types, values)) = typed else {
+            let values = (0..free).map(|number| program.terms.parameter(number)).collect();
+            return self.read_solution(code, &mut program.terms, false, values);
+        };
+        let mut solution = self.read_solution(code, &mut program.terms, true, values);
+        solution.proof.iter_mut().for_each(|proof| proof.free_types.clone_from(&types));
+        solution
+    }
+
+    /// `free` has the readings of the unbound variables, if they are known.
+    fn read_solution(&mut self, code: &Code, terms: &mut Terms, has_proof: bool, free: Vec<Term>) -> Solution {
+        let (heap, trail, parameters) = (self.memory.heap.len(), self.memory.trail.len(), self.memory.parameters);
+        let count = free.len() as u32;
+        self.reader.restart(free);
+        let values = self.memory.arguments(self.solution).to_vec();
+        let values = values.into_iter().map(|value| self.read(value, terms)).collect();
+        let equations = self.memory.constraints();
+        if !equations.is_empty() {
+            self.reader.parameters.extend((0..parameters).map(|parameter| (parameter, parameter + count)));
+        }
+        let equation = |(left, right)| {
+            let sides = [left, right].map(|side| self.read(side, terms));
+            let binders = terms.loose(sides[0]).max(terms.loose(sides[1]));
+            sides.map(|side| (0..binders).fold(side, |body, _| terms.make(Node::Lam(body)))).into()
+        };
+        let constraints = equations.into_iter().rev().map(equation).collect();
+        let proof = has_proof.then(|| replay::proof(self, code, terms, count));
+        self.memory.undo(heap, trail);
+        self.memory.parameters = parameters;
+        Solution { values, free: count, constraints, proof }
+    }
+}

@@ -1,0 +1,81 @@
+//! Doubly linked lists from which an item can be taken out, and put back in its place later.
+
+/// Items are numbered from 1 in order of age. 0 ends a list.
+pub type Item = u32;
+
+#[derive(Clone, Copy, Default)]
+struct Link {
+    older: Item,
+    newer: Item,
+    chain: u32,
+}
+
+/// In place of `newer`, for an item that is taken out.
+const OUT: Item = Item::MAX;
+
+#[derive(Clone, Copy, Default)]
+struct Ends {
+    newest: Item,
+    oldest: Item,
+}
+
+/// Each item belongs to one chain.
+#[derive(Clone, Default)]
+pub struct Chains {
+    links: Vec<Link>,
+    ends: Vec<Ends>,
+}
+
+impl Chains {
+    #[inline]
+    pub fn newest(&self, chain: u32) -> Item {
+        self.ends.get(chain as usize).map_or(0, |ends| ends.newest)
+    }
+
+    #[inline]
+    pub fn older(&self, item: Item) -> Item {
+        self.links[item as usize].older
+    }
+
+    /// Adds an item that is newer than all others.
+    pub fn push(&mut self, item: Item, chain: u32) {
+        if self.ends.len() <= chain as usize {
+            self.ends.resize(chain as usize + 1, Ends::default());
+        }
+        self.links.resize(item as usize, Link::default());
+        self.links.push(Link { older: self.ends[chain as usize].newest, newer: 0, chain });
+        self.attach(item);
+    }
+
+    fn attach(&mut self, item: Item) {
+        let Link { older, newer, chain } = self.links[item as usize];
+        self.join(chain, older, item);
+        self.join(chain, item, newer);
+    }
+
+    fn join(&mut self, chain: u32, older: Item, newer: Item) {
+        let ends = &mut self.ends[chain as usize];
+        *if older == 0 { &mut ends.oldest } else { &mut self.links[older as usize].newer } = newer;
+        *if newer == 0 { &mut ends.newest } else { &mut self.links[newer as usize].older } = older;
+    }
+
+    pub fn take_out(&mut self, item: Item) {
+        let Link { older, newer, chain } = self.links[item as usize];
+        self.join(chain, older, newer);
+        self.links[item as usize].newer = OUT;
+    }
+
+    /// Takes constant time if it undoes the latest `take_out`, but works in any order.
+    pub fn put_back(&mut self, item: Item) {
+        let Link { mut older, chain, .. } = self.links[item as usize];
+        while older != 0 && self.links[older as usize].newer == OUT {
+            older = self.older(older);
+        }
+        let mut newer = if older == 0 { self.ends[chain as usize].oldest } else { self.links[older as usize].newer };
+        while newer != 0 && newer < item {
+            (older, newer) = (newer, self.links[newer as usize].newer);
+        }
+        self.links[item as usize] = Link { older, newer, chain };
+        self.attach(item);
+    }
+}

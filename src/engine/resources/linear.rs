@@ -1,0 +1,160 @@
+//! Resource management after Cervesato, Hodas and Pfenning: goals take what they need and pass on the rest.
+
+use super::{Change, Context};
+use crate::logic::Modality;
+
+/// The rules for resources at one point of a search. Its numbers are those of hypotheses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Discipline {
+    /// A `⊤` can absorb those below this.
+    slack: u32,
+    /// Linear ones below this are hidden, by `!` or `@`.
+    linear_from: u32,
+    /// Affine ones below this are hidden, by `!`.
+    affine_from: u32,
+    /// Linear ones below the first number are hidden, but for the share at the second.
+    confined: (u32, u32),
+    /// The innermost `&`.
+    additive: Additive,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Additive {
+    /// Its goals share those below this.
+    shared: u32,
+    /// Where the current goal's part of the tally starts.
+    tally: u32,
+    /// In the second goal: what the first consumed, and whether it had slack.
+    first: (u32, bool),
+}
+
+impl Context {
+    #[inline]
+    fn discipline(&self) -> &Discipline {
+        &self.disciplines[self.disciplines.len() - 1]
+    }
+
+    /// Puts a discipline in force, and returns the position of the one before.
+    fn impose(&mut self, discipline: Discipline) -> usize {
+        self.disciplines.push(discipline);
+        self.journal.push(Change::Discipline);
+        self.disciplines.len() - 2
+    }
+
+    #[inline]
+    pub fn slack(&self) -> u32 {
+        self.discipline().slack
+    }
+
+    /// `⊤R`, and `0L`.
+    pub fn add_slack(&mut self) {
+        if self.slack() < self.next_number() {
+            self.impose(Discipline { slack: self.next_number(), ..*self.discipline() });
+        }
+    }
+
+    /// Whether a hypothesis that is in scope is not hidden.
+    #[inline]
+    pub fn is_available(&self, number: u32) -> bool {
+        match self.hypotheses[number as usize].modality {
+            Modality::Unrestricted => true,
+            Modality::Affine => number >= self.discipline().affine_from,
+            Modality::Linear => {
+                let Discipline { linear_from, confined: (below, share), .. } = *self.discipline();
+                number >= linear_from
+                    && (number >= below || self.shares[share as usize].binary_search(&self.name(number)).is_ok())
+            }
+        }
+    }
+
+    fn entries(&self, name: u32) -> std::ops::Range<u32> {
+        let later = self.hypotheses[name as usize + 1..].iter().take_while(|entry| entry.offset > 0);
+        name..name + 1 + later.count() as u32
+    }
+
+    /// Uses a hypothesis up, unless it is unrestricted, and returns its formula's name.
+    #[inline]
+    pub fn consume(&mut self, number: u32) -> u32 {
+        let name = self.name(number);
+        if self.hypotheses[number as usize].modality != Modality::Unrestricted {
+            for entry in self.entries(name) {
+                self.set_in(entry, false);
+                self.journal.push(Change::Consumed(entry));
+            }
+            if name < self.discipline().additive.shared {
+                self.tally.push(name);
+                self.journal.push(Change::Tallied);
+            }
+        }
+        name
+    }
+
+    /// Whether the linear hypotheses from `start` on are all consumed or absorbed.
+    pub fn is_spent(&mut self, start: u32) -> bool {
+        loop {
+            let newest = self.linear.newest(0);
+            if newest < start.max(self.slack()) {
+                return true;
+            }
+            if !self.is_closed(newest) {
+                return false;
+            }
+            self.retire(newest);
+        }
+    }
+
+    /// `!R` or `@R`. Returns what [`Context::release`] needs.
+    pub fn restrict(&mut self, modality: Modality) -> usize {
+        let (outer, next) = (*self.discipline(), self.next_number());
+        let affine_from = if modality == Modality::Unrestricted { next } else { outer.affine_from };
+        self.impose(Discipline { linear_from: next, affine_from, ..outer })
+    }
+
+    pub fn release(&mut self, outer: usize) {
+        self.impose(self.disciplines[outer]);
+    }
+
+    /// Starts `&R` or `⊕L`. Returns what [`Context::switch`] and [`Context::join`] need.
+    pub fn share(&mut self) -> usize {
+        let additive = Additive { shared: self.next_number(), tally: self.tally.len() as u32, first: (0, false) };
+        self.impose(Discipline { slack: 0, additive, ..*self.discipline() })
+    }
+
+    /// Gives back what the first goal consumed. Unless it had slack, that is all that the second may consume.
+    pub fn switch(&mut self, outer: usize) {
+        let Discipline { additive, slack, .. } = *self.discipline();
+        let mut consumed = self.tally[additive.tally as usize..].to_vec();
+        consumed.retain(|&name| name < additive.shared && !self.hypotheses[name as usize].is_in);
+        consumed.sort_unstable();
+        consumed.dedup();
+        for entry in consumed.iter().flat_map(|&name| self.entries(name)).collect::<Vec<_>>() {
+            self.set_in(entry, true);
+            self.journal.push(Change::Revived(entry));
+        }
+        let (share, outer) = (self.shares.len() as u32, self.disciplines[outer]);
+        self.shares.push(consumed);
+        self.journal.push(Change::Share);
+        let confined = if slack > 0 { outer.confined } else { (additive.shared, share) };
+        let additive = Additive { tally: self.tally.len() as u32, first: (share, slack > 0), ..additive };
+        self.impose(Discipline { slack: 0, confined, additive, ..outer });
+    }
+
+    /// Says whether the two goals can have consumed the same, and leaves all that either did consumed.
+    pub fn join(&mut self, outer: usize) -> bool {
+        let Discipline { additive: Additive { shared, first: (share, first_has_slack), .. }, slack, .. } =
+            *self.discipline();
+        let outer = self.disciplines[outer];
+        self.impose(Discipline { slack: if first_has_slack && slack > 0 { shared } else { outer.slack }, ..outer });
+        for position in 0..self.shares[share as usize].len() {
+            let name = self.shares[share as usize][position];
+            let hypothesis = self.hypotheses[name as usize];
+            if hypothesis.is_in {
+                if hypothesis.modality == Modality::Linear && slack == 0 {
+                    return false;
+                }
+                self.consume(name);
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,278 @@
+//! The context `Γ; Δ`. Hypotheses are numbered in order of arrival, and every change is journalled for backtracking.
+
+mod chains;
+mod index;
+mod linear;
+
+pub use index::{Cursor, SMALL_TERM};
+
+use super::code::FamilyId;
+use crate::logic::Modality;
+use crate::unify::{Cell, Memory, Tag};
+use chains::{Chains, Item};
+use index::Shelf;
+use linear::Discipline;
+
+/// One head of a formula in the context. A formula's entries are consecutive, and its name is its first's number.
+#[derive(Clone, Copy, Debug)]
+pub struct Hypothesis {
+    /// An atom, or the closure of a local clause.
+    pub term: Cell,
+    pub family: FamilyId,
+    item: Item,
+    /// How many of its formula's entries come before it.
+    pub offset: u16,
+    pub modality: Modality,
+    pub is_fact: bool,
+    /// Not consumed, and not out of scope unless it is in a closed range.
+    is_in: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Change {
+    Added,
+    Consumed(u32),
+    Retired(u32),
+    Revived(u32),
+    /// A range was closed that swallowed this many others.
+    Closed(u32),
+    Discipline,
+    Tallied,
+    Share,
+    /// A stored fact's holder was this one, before the hypothesis just added.
+    Held(u32),
+}
+
+#[derive(Default)]
+pub struct Context {
+    /// The first is a placeholder, so that 0 can mean none.
+    pub hypotheses: Vec<Hypothesis>,
+    shelves: Vec<Shelf>,
+    journal: Vec<Change>,
+    /// The linear formulas that are in, by name.
+    linear: Chains,
+    /// Ascending ranges of hypotheses that are out of scope, but too many to have been taken out one by one.
+    closed: Vec<(u32, u32)>,
+    swallowed: Vec<(u32, u32)>,
+    /// The last is in force.
+    disciplines: Vec<Discipline>,
+    /// The formulas consumed under `&`.
+    tally: Vec<u32>,
+    /// What the first goals of `&`s consumed, each in ascending order.
+    shares: Vec<Vec<u32>>,
+}
+
+/// A stored fact's note holds the name of a hypothesis that may be it, or this, in its lower half.
+const PROGRAM: u32 = u32::MAX;
+
+fn set_holder(memory: &mut Memory, fact: Cell, holder: u32) {
+    let note = memory.store.note(fact);
+    *note = note.moved_to(holder as usize);
+}
+
+/// Records that a ground formula is a clause of the program.
+pub fn mark_as_clause(memory: &mut Memory, formula: Cell) {
+    let formula = noteworthy(memory, formula);
+    set_holder(memory, formula, PROGRAM);
+}
+
+/// An atom without arguments has no note, so it is stored as a compound of none.
+pub fn noteworthy(memory: &mut Memory, ground: Cell) -> Cell {
+    if ground.tag() == Tag::Atom { memory.store(ground.functor(), &[]) } else { ground }
+}
+
+impl Hypothesis {
+    pub fn new(term: Cell, family: FamilyId, offset: u16, modality: Modality, is_fact: bool) -> Self {
+        Hypothesis { term, family, item: 0, offset, modality, is_fact, is_in: false }
+    }
+}
+
+impl Context {
+    pub fn new(families: usize) -> Self {
+        let hypotheses = vec![Hypothesis::new(Cell::NIL, 0, 0, Modality::Unrestricted, true)];
+        Context {
+            hypotheses,
+            shelves: vec![Shelf::default(); families],
+            disciplines: vec![Discipline::default()],
+            ..Context::default()
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        64 * self.hypotheses.len() + 8 * self.journal.len() + size_of::<Discipline>() * self.disciplines.len()
+    }
+
+    /// The number that the next hypothesis gets.
+    #[inline]
+    pub fn next_number(&self) -> u32 {
+        self.hypotheses.len() as u32
+    }
+
+    #[inline]
+    pub fn age(&self) -> usize {
+        self.journal.len()
+    }
+
+    pub fn name(&self, number: u32) -> u32 {
+        number - u32::from(self.hypotheses[number as usize].offset)
+    }
+
+    #[inline]
+    pub fn has_any(&self, family: FamilyId) -> bool {
+        !self.shelves[family as usize].is_empty()
+    }
+
+    /// `is_compared` says that it may have to be recognised by [`Context::holds`].
+    pub fn add(&mut self, mut new: Hypothesis, is_compared: bool, memory: &mut Memory) -> u32 {
+        let (number, shelf) = (self.next_number(), &mut self.shelves[new.family as usize]);
+        (new.item, new.is_in) = (shelf.push(number, new.is_fact.then_some(new.term), memory), true);
+        if is_compared && new.term.tag() != Tag::Stored {
+            shelf.unstored_facts.push(number);
+        }
+        if new.modality == Modality::Linear && new.offset == 0 {
+            self.linear.push(number, 0);
+        }
+        self.hypotheses.push(new);
+        self.journal.push(Change::Added);
+        // An older holder outlives this one.
+        if is_compared && new.term.tag() == Tag::Stored && !self.is_held(new.term, number, memory) {
+            let old = memory.store.note(new.term).number();
+            self.journal.extend((old != 0).then_some(Change::Held(old)));
+            set_holder(memory, new.term, number);
+        }
+        number
+    }
+
+    /// Whether the holder of a stored formula is older than `before` and still is that formula.
+    #[inline]
+    fn is_held(&self, stored: Cell, before: u32, memory: &mut Memory) -> bool {
+        let holder = memory.store.note(stored).number();
+        let is_same =
+            |known: &Hypothesis| known.term == stored && known.modality == Modality::Unrestricted && known.is_in;
+        holder == PROGRAM || holder < before && is_same(&self.hypotheses[holder as usize]) && !self.is_closed(holder)
+    }
+
+    /// Whether an identical unrestricted formula is in scope. A ground one must be in its stored form.
+    #[inline]
+    pub fn holds(&self, family: FamilyId, formula: Cell, memory: &mut Memory) -> bool {
+        formula.tag() == Tag::Stored && self.is_held(formula, self.next_number(), memory)
+            || self.shelves[family as usize].unstored_facts.iter().rev().any(|&number| {
+                self.is_in_scope(number) && memory.identical(self.hypotheses[number as usize].term, formula)
+            })
+    }
+
+    #[inline]
+    pub fn is_in_scope(&self, number: u32) -> bool {
+        self.hypotheses[number as usize].is_in && !self.is_closed(number)
+    }
+
+    #[inline]
+    fn is_closed(&self, number: u32) -> bool {
+        !self.closed.is_empty()
+            && self
+                .closed
+                .get(self.closed.partition_point(|&(_, end)| end <= number))
+                .is_some_and(|&(start, _)| start <= number)
+    }
+
+    pub fn everything(&self, family: FamilyId) -> Cursor {
+        self.shelves[family as usize].everything()
+    }
+
+    #[inline]
+    pub fn candidates(&mut self, family: FamilyId, arguments: &[Cell], memory: &mut Memory) -> Cursor {
+        let describe = |number: u32| {
+            let member = &self.hypotheses[number as usize];
+            (member.is_fact.then_some(member.term), member.is_in)
+        };
+        self.shelves[family as usize].candidates(arguments, memory, describe)
+    }
+
+    /// The next candidate that may be used here. Those that turn out to be closed are taken out on the way.
+    #[inline]
+    pub fn next(&mut self, family: FamilyId, cursor: &mut Cursor) -> Option<u32> {
+        loop {
+            let number = self.shelves[family as usize].next(cursor)?;
+            if self.is_closed(number) {
+                self.retire(number);
+            } else if self.is_available(number) {
+                return Some(number);
+            }
+        }
+    }
+
+    fn set_in(&mut self, number: u32, is_in: bool) {
+        let hypothesis = &mut self.hypotheses[number as usize];
+        hypothesis.is_in = is_in;
+        let shelf = &mut self.shelves[hypothesis.family as usize];
+        if is_in {
+            shelf.put_back(hypothesis.item)
+        } else {
+            shelf.take_out(hypothesis.item)
+        }
+        if hypothesis.modality == Modality::Linear && hypothesis.offset == 0 {
+            if is_in { self.linear.put_back(number) } else { self.linear.take_out(number) }
+        }
+    }
+
+    /// Takes an entry out of scope, if it is still in.
+    pub fn retire(&mut self, number: u32) {
+        if self.hypotheses[number as usize].is_in {
+            self.set_in(number, false);
+            self.journal.push(Change::Retired(number));
+        }
+    }
+
+    /// Takes the hypotheses from `start` on out of scope, of which only the first `count` can still be in.
+    pub fn close(&mut self, start: u32, count: Option<u32>) {
+        /// A phase's facts are closed as a range, or else each solution of its goal would pay for all of them.
+        const MANY: u32 = 16;
+        if let Some(count) = count.or(Some(self.next_number() - start).filter(|&count| count <= MANY)) {
+            return (start..start + count).rev().for_each(|number| self.retire(number));
+        }
+        let inner = self.closed.partition_point(|&(inner, _)| inner < start);
+        self.journal.push(Change::Closed((self.closed.len() - inner) as u32));
+        self.swallowed.extend(self.closed.drain(inner..));
+        self.closed.push((start, self.next_number()));
+    }
+
+    /// Whether a hypothesis below `boundary` has been consumed since the context had this age.
+    #[inline]
+    pub fn has_consumed(&self, age: usize, boundary: u32) -> bool {
+        self.journal[age..].iter().any(|change| matches!(*change, Change::Consumed(number) if number < boundary))
+    }
+
+    /// Makes the changes so far permanent, when no choice is left to return to.
+    pub fn forget_journal(&mut self) {
+        self.journal.clear();
+        self.swallowed.clear();
+    }
+
+    #[inline]
+    pub fn undo(&mut self, age: usize, memory: &mut Memory) {
+        while self.journal.len() > age {
+            self.undo_last(memory);
+        }
+    }
+
+    fn undo_last(&mut self, memory: &mut Memory) {
+        let newest = self.next_number() - 1;
+        match self.journal.pop().expect("the journal is longer than some age") {
+            Change::Added => {
+                self.set_in(newest, false);
+                self.shelves[self.hypotheses[newest as usize].family as usize].pop();
+                self.hypotheses.pop();
+            }
+            Change::Consumed(number) | Change::Retired(number) => self.set_in(number, true),
+            Change::Revived(number) => self.set_in(number, false),
+            Change::Closed(swallowed) => {
+                self.closed.pop();
+                self.closed.extend(self.swallowed.drain(self.swallowed.len() - swallowed as usize..));
+            }
+            Change::Discipline => drop(self.disciplines.pop()),
+            Change::Tallied => drop(self.tally.pop()),
+            Change::Share => drop(self.shares.pop()),
+            Change::Held(old) => set_holder(memory, self.hypotheses[newest as usize].term, old),
+        }
+    }
+}

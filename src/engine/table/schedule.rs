@@ -1,0 +1,187 @@
+//! The entries, their suspended consumers, and the order in which tasks run.
+
+use super::tasks::Suspension;
+use crate::unify::Cell;
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+/// The entry that stands for the query, when that runs as a task. It has no call and no answers.
+pub const QUERY: u32 = 0;
+
+#[derive(Default)]
+pub struct Entry {
+    /// How many parameters, variables and hypotheses its call has.
+    pub rigid: u16,
+    pub flexible: u16,
+    pub hypotheses: u32,
+    /// Addresses in the store, in the order found.
+    pub answers: Vec<u32>,
+    /// How many answers are from earlier stages.
+    pub settled: u32,
+    pub is_complete: bool,
+    /// Whether its clauses are yet to be tried.
+    is_new: bool,
+    is_dirty: bool,
+    consumers: Vec<u32>,
+    /// The consumer that made the call first. As in depth-first search, it need not wait for the next stage.
+    first_caller: Option<u32>,
+    /// The consumers that find answers for it.
+    suspended: Vec<u32>,
+    /// How many tasks have run while something waited for it.
+    waits: u64,
+}
+
+pub struct Consumer {
+    pub owner: u32,
+    pub entry: u32,
+    /// How many answers it has had.
+    consumed: u32,
+    is_queued: bool,
+    /// Until its owner is complete.
+    pub suspension: Option<Suspension>,
+}
+
+#[derive(Clone, Copy)]
+enum Queued {
+    Generate(u32, Cell),
+    Resume(u32),
+}
+
+pub enum Task {
+    /// Tries the clauses on an entry's call.
+    Generate(u32, Cell),
+    /// Gives a consumer the answers from one position up to another.
+    Resume(u32, u32, u32),
+}
+
+#[derive(Default)]
+pub struct Schedule {
+    pub entries: Vec<Entry>,
+    pub consumers: Vec<Consumer>,
+    queue: VecDeque<Queued>,
+    /// The entries that have answers from this stage.
+    dirty: Vec<u32>,
+    stages_left: Option<u64>,
+    pub was_cut_short: bool,
+    pub bytes: usize,
+}
+
+impl Schedule {
+    pub fn new(stages: Option<u64>) -> Self {
+        Schedule { entries: vec![Entry::default()], stages_left: stages, ..Schedule::default() }
+    }
+
+    pub fn add_entry(&mut self, call: Cell, rigid: u16, flexible: u16, hypotheses: u32) -> u32 {
+        let entry = self.entries.len() as u32;
+        self.entries.push(Entry { rigid, flexible, hypotheses, is_new: true, ..Entry::default() });
+        self.queue.push_back(Queued::Generate(entry, call));
+        self.bytes += size_of::<Entry>() + size_of::<Queued>();
+        entry
+    }
+
+    /// The consumer has had the settled answers.
+    pub fn add_consumer(&mut self, owner: u32, entry: u32, is_first_caller: bool, suspension: Suspension) {
+        let (number, called) = (self.consumers.len() as u32, &mut self.entries[entry as usize]);
+        self.bytes += size_of::<Consumer>() + suspension.bytes();
+        self.consumers.push(Consumer {
+            owner,
+            entry,
+            consumed: called.settled,
+            is_queued: false,
+            suspension: Some(suspension),
+        });
+        called.consumers.push(number);
+        called.first_caller = called.first_caller.or(is_first_caller.then_some(number));
+        self.entries[owner as usize].suspended.push(number);
+    }
+
+    #[inline]
+    pub fn add_answer(&mut self, number: u32, answer: Cell) {
+        let entry = &mut self.entries[number as usize];
+        entry.answers.push(answer.number());
+        self.bytes += 4;
+        if !std::mem::replace(&mut entry.is_dirty, true) {
+            self.dirty.push(number);
+        }
+        if let Some(consumer) = entry.first_caller {
+            self.wake(consumer);
+        }
+    }
+
+    fn wake(&mut self, number: u32) {
+        let consumer = &mut self.consumers[number as usize];
+        if consumer.suspension.is_some() && !std::mem::replace(&mut consumer.is_queued, true) {
+            self.queue.push_back(Queued::Resume(number));
+        }
+    }
+
+    /// Notes that an entry will get no more answers.
+    pub fn complete(&mut self, entry: u32) {
+        self.entries[entry as usize].is_complete = true;
+        for consumer in std::mem::take(&mut self.entries[entry as usize].suspended) {
+            self.bytes -=
+                self.consumers[consumer as usize].suspension.take().map_or(0, |suspension| suspension.bytes());
+        }
+    }
+
+    /// The next task, unless the awaited entry is complete or the stages have run out.
+    pub fn next_task(&mut self, awaited: u32) -> Option<Task> {
+        // Other entries may have work for ever. Looking only now and then keeps the cost in proportion.
+        self.entries[awaited as usize].waits += 1;
+        if self.entries[awaited as usize].waits.is_power_of_two() && self.try_to_complete(awaited) {
+            return None;
+        }
+        loop {
+            match self.queue.pop_front() {
+                Some(Queued::Generate(entry, call)) => {
+                    self.entries[entry as usize].is_new = false;
+                    return Some(Task::Generate(entry, call));
+                }
+                Some(Queued::Resume(number)) => {
+                    let consumer = &mut self.consumers[number as usize];
+                    let entry = &self.entries[consumer.entry as usize];
+                    let end =
+                        if entry.first_caller == Some(number) { entry.answers.len() as u32 } else { entry.settled };
+                    consumer.is_queued = false;
+                    if consumer.consumed < end && consumer.suspension.is_some() {
+                        return Some(Task::Resume(number, std::mem::replace(&mut consumer.consumed, end), end));
+                    }
+                }
+                None if self.dirty.is_empty() || self.stages_left == Some(0) => {
+                    self.was_cut_short = !self.try_to_complete(awaited);
+                    return None;
+                }
+                None => self.start_stage(),
+            }
+        }
+    }
+
+    fn start_stage(&mut self) {
+        self.stages_left = self.stages_left.map(|stages| stages - 1);
+        for number in std::mem::take(&mut self.dirty) {
+            let entry = &mut self.entries[number as usize];
+            (entry.settled, entry.is_dirty) = (entry.answers.len() as u32, false);
+            for position in 0..entry.consumers.len() {
+                self.wake(self.entries[number as usize].consumers[position]);
+            }
+        }
+    }
+
+    /// Completes an entry and all that it depends on, if none of them has work left.
+    fn try_to_complete(&mut self, awaited: u32) -> bool {
+        let (mut reached, mut pending) = (FxHashSet::from_iter([awaited]), vec![awaited]);
+        while let Some(entry) = pending.pop().map(|entry| &self.entries[entry as usize]) {
+            if entry.is_new {
+                return false;
+            }
+            for consumer in entry.suspended.iter().map(|&consumer| &self.consumers[consumer as usize]) {
+                if (consumer.consumed as usize) < self.entries[consumer.entry as usize].answers.len() {
+                    return false;
+                }
+                pending.extend(reached.insert(consumer.entry).then_some(consumer.entry));
+            }
+        }
+        reached.into_iter().for_each(|entry| self.complete(entry));
+        true
+    }
+}

@@ -1,0 +1,55 @@
+//! Copies terms out of the heap, so that they survive backtracking, and back in.
+
+use super::{Cell, Memory, Tag};
+use rustc_hash::FxHashMap;
+
+/// Terms whose cells from `boundary` on were copied. Older cells are still referred to in place.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Frozen {
+    boundary: u32,
+    roots: u32,
+    /// The roots, then a stretch of heap that starts at `boundary`.
+    cells: Box<[Cell]>,
+}
+
+impl Frozen {
+    pub fn bytes(&self) -> usize {
+        size_of::<Frozen>() + 8 * self.cells.len()
+    }
+}
+
+impl Memory {
+    /// Copies what `roots` reach from `boundary` on. No variable before it may have been bound since.
+    pub fn freeze(&self, roots: &[Cell], boundary: usize) -> Frozen {
+        let (mut cells, mut copies, mut scanned) = (roots.to_vec(), FxHashMap::default(), 0);
+        while scanned < cells.len() {
+            let term = self.deref(cells[scanned]);
+            let next = boundary + cells.len() - roots.len();
+            cells[scanned] = match term.is_on_heap() && term.address() >= boundary {
+                false => term,
+                true => *copies.entry(term).or_insert_with(|| {
+                    match term.tag() {
+                        // Scanning it finds it among the copies, which makes it point to itself.
+                        Tag::Variable => cells.push(term),
+                        _ => cells.extend(&self.heap[term.address()..][..=self.header(term).arity()]),
+                    }
+                    term.moved_to(next)
+                }),
+            };
+            scanned += 1;
+        }
+        Frozen { boundary: boundary as u32, roots: roots.len() as u32, cells: cells.into() }
+    }
+
+    /// Puts a fresh copy on the heap, and adds its roots to `roots`.
+    pub fn thaw(&mut self, frozen: &Frozen, roots: &mut Vec<Cell>) {
+        let (boundary, base) = (frozen.boundary as usize, self.heap.len());
+        let moved = |&cell: &Cell| match cell.is_on_heap() && cell.address() >= boundary {
+            true => cell.moved_to(cell.address() - boundary + base),
+            false => cell,
+        };
+        let (frozen_roots, block) = frozen.cells.split_at(frozen.roots as usize);
+        roots.extend(frozen_roots.iter().map(moved));
+        self.heap.extend(block.iter().map(moved));
+    }
+}

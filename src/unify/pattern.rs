@@ -1,0 +1,201 @@
+//! Miller's pattern unification: inversion, pruning and raising.
+
+use super::reduce::Arguments;
+use super::{Cell, Functor, Memory, Tag};
+use rustc_hash::FxHashMap;
+
+/// A variable applied to arguments.
+struct Flexible {
+    variable: Cell,
+    arguments: Arguments,
+    /// Whether the arguments are distinct indices, or parameters that the variable cannot mention by itself.
+    is_pattern: bool,
+}
+
+enum Failure {
+    Clash,
+    Stuck,
+}
+
+struct Inversion<'a> {
+    pattern: &'a Flexible,
+    done: FxHashMap<(Cell, u32, bool), Cell>,
+}
+
+impl Flexible {
+    /// What the solution calls an index or a parameter that stands under `depth` binders of the other side.
+    fn rename(&self, name: Cell, depth: u32) -> Option<Cell> {
+        let outside = match name.tag() {
+            Tag::Bound if name.number() < depth => return Some(name),
+            Tag::Bound => Cell::bound(name.number() - depth),
+            _ if name.number() < self.variable.level() => return Some(name),
+            _ => name,
+        };
+        let index = self.arguments.iter().rev().position(|&argument| argument == outside)?;
+        Some(Cell::bound(depth + index as u32))
+    }
+}
+
+impl Memory {
+    /// Unifies resolved terms of which one is a variable, with or without arguments.
+    pub(super) fn unify_flexible(&mut self, left: Cell, right: Cell) -> bool {
+        if self.is_lambda(right) {
+            // Under the λ, `F = λx. F x` is no longer mistaken for a cycle.
+            let (left, right) = (self.body(left), self.body(right));
+            return self.nested(|memory| memory.unify(left, right));
+        }
+        let sides = [(self.as_flexible(left), right), (self.as_flexible(right), left)];
+        if let [(Some(first), _), (Some(second), _)] = &sides
+            && first.variable == second.variable
+        {
+            if first.is_pattern && second.is_pattern {
+                let agreeing: Vec<_> = first.arguments.iter().zip(&second.arguments).map(|(a, b)| a == b).collect();
+                self.restrict(first.variable, first.variable.level(), &[], &agreeing);
+            } else if !self.identical(left, right) {
+                self.postpone(left, right);
+            }
+            return true;
+        }
+        let Some((pattern, other)) =
+            sides.iter().find_map(|(side, other)| Some((side.as_ref().filter(|side| side.is_pattern)?, *other)))
+        else {
+            self.postpone(left, right);
+            return true;
+        };
+        match self.invert(other, &mut Inversion { pattern, done: FxHashMap::default() }, 0, true) {
+            Ok(body) => {
+                let solution = self.lambdas(pattern.arguments.len(), body);
+                self.set(pattern.variable.address(), solution);
+            }
+            Err(Failure::Stuck) => self.postpone(left, right),
+            Err(Failure::Clash) => return false,
+        }
+        true
+    }
+
+    fn as_flexible(&mut self, term: Cell) -> Option<Flexible> {
+        if term.is_variable() {
+            return Some(Flexible { variable: term, arguments: Arguments::new(), is_pattern: true });
+        }
+        if !self.is_flexible(term) {
+            return None;
+        }
+        let variable = self.deref(self.argument(term, 0));
+        let (mut arguments, mut is_pattern) = (Arguments::from_slice(&self.arguments(term)[1..]), true);
+        for position in 0..arguments.len() {
+            let name = self.as_name(arguments[position]);
+            let is_new = |name: Cell| name.tag() == Tag::Bound || name.number() >= variable.level();
+            is_pattern &= name.is_some_and(|name| is_new(name) && !arguments[..position].contains(&name));
+            arguments[position] = name.unwrap_or(arguments[position]);
+        }
+        Some(Flexible { variable, arguments, is_pattern })
+    }
+
+    /// The index or parameter that a term is, up to η.
+    fn as_name(&mut self, term: Cell) -> Option<Cell> {
+        let (mut body, mut binders) = (self.resolve(term), 0);
+        while self.is_lambda(body) {
+            (body, binders) = (self.resolve(self.argument(body, 0)), binders + 1);
+        }
+        if binders > 0 {
+            if !body.has_arguments() || self.header(body).key() != Cell::header(Functor::APPLY, binders as usize + 1) {
+                return None;
+            }
+            for index in 0..binders {
+                let argument = self.argument(body, (binders - index) as usize);
+                self.nested(|memory| memory.as_name(argument)).filter(|&name| name == Cell::bound(index))?;
+            }
+            body = self.argument(body, 0);
+        }
+        match body.tag() {
+            Tag::Parameter => Some(body),
+            Tag::Bound => body.number().checked_sub(binders).map(Cell::bound),
+            _ => None,
+        }
+    }
+
+    /// `term`, in terms of the pattern's arguments. Off a `rigid` path it might vanish, so nothing is concluded.
+    fn invert(&mut self, term: Cell, inversion: &mut Inversion, depth: u32, rigid: bool) -> Result<Cell, Failure> {
+        let (term, pattern) = (self.resolve(term), inversion.pattern);
+        let traits = self.traits(term);
+        if traits.is_closed_under(depth) && self.is_harmless(traits.with_loose(0), pattern.variable.level()) {
+            return Ok(term);
+        }
+        if matches!(term.tag(), Tag::Bound | Tag::Parameter) {
+            return pattern.rename(term, depth).ok_or(if rigid { Failure::Clash } else { Failure::Stuck });
+        }
+        if let Some(&known) = inversion.done.get(&(term, depth, rigid)) {
+            return Ok(known);
+        }
+        let inverted = self.nested(|memory| {
+            if let Some(flexible) = memory.as_flexible(term) {
+                return memory.invert_flexible(flexible, inversion, depth, rigid);
+            }
+            let functor = memory.header(term).functor();
+            let mut arguments = Arguments::from_slice(memory.arguments(term));
+            memory.invert_all(&mut arguments, inversion, depth + u32::from(functor == Functor::LAM), rigid)?;
+            Ok(if arguments[..] == *memory.arguments(term) { term } else { memory.compound(functor, &arguments) })
+        })?;
+        inversion.done.insert((term, depth, rigid), inverted);
+        Ok(inverted)
+    }
+
+    /// Goes on past a stuck argument, since a later one may clash.
+    fn invert_all(
+        &mut self,
+        terms: &mut [Cell],
+        inversion: &mut Inversion,
+        depth: u32,
+        rigid: bool,
+    ) -> Result<(), Failure> {
+        let mut outcome = Ok(());
+        for term in terms {
+            match self.invert(*term, inversion, depth, rigid) {
+                Ok(inverted) => *term = inverted,
+                Err(Failure::Stuck) if rigid => outcome = Err(Failure::Stuck),
+                Err(failure) => return Err(failure),
+            }
+        }
+        outcome
+    }
+
+    fn invert_flexible(
+        &mut self,
+        other: Flexible,
+        inversion: &mut Inversion,
+        depth: u32,
+        rigid: bool,
+    ) -> Result<Cell, Failure> {
+        let pattern = inversion.pattern;
+        if other.variable == pattern.variable {
+            return Err(if rigid && other.is_pattern { Failure::Clash } else { Failure::Stuck });
+        }
+        let level = pattern.variable.level();
+        let is_nameable = |&argument: &Cell| !other.is_pattern || pattern.rename(argument, depth).is_some();
+        let kept: Vec<bool> = other.arguments.iter().map(is_nameable).collect();
+        let (mut variable, mut arguments) = (other.variable, other.arguments.clone());
+        if variable.level() > level || kept.contains(&false) {
+            if !rigid {
+                return Err(Failure::Stuck);
+            }
+            // The parameters that it loses sight of by being lowered become its arguments.
+            let is_lost = |argument: &&Cell| argument.tag() == Tag::Parameter && argument.number() < variable.level();
+            arguments = pattern.arguments.iter().filter(is_lost).copied().collect();
+            variable = self.restrict(variable, level.min(variable.level()), &arguments, &kept);
+            arguments.extend(other.arguments.iter().zip(kept).filter(|(_, kept)| *kept).map(|(&argument, _)| argument));
+        }
+        self.invert_all(&mut arguments, inversion, depth, false)?;
+        Ok(self.apply(variable, &arguments))
+    }
+
+    /// Binds `variable` to a new one that takes the `raised` parameters, then the arguments that are `kept`.
+    fn restrict(&mut self, variable: Cell, level: u32, raised: &[Cell], kept: &[bool]) -> Cell {
+        let (restricted, mut arguments) = (self.new_variable(level), Arguments::from_slice(raised));
+        let indices = (0..kept.len() as u32).rev().zip(kept).filter(|(_, kept)| **kept);
+        arguments.extend(indices.map(|(index, _)| Cell::bound(index)));
+        let body = self.apply(restricted, &arguments);
+        let solution = self.lambdas(kept.len(), body);
+        self.set(variable.address(), solution);
+        restricted
+    }
+}

@@ -1,0 +1,163 @@
+//! Ground terms, hash-consed. They outlive backtracking, and equal ones are the same cell.
+
+use super::{Cell, Functor, Memory, Tag, Traits};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use std::hash::BuildHasher;
+
+/// Each term is a note, a header and its arguments.
+#[derive(Default)]
+pub struct Store {
+    pub cells: Vec<Cell>,
+    table: HashTable<u32>,
+}
+
+#[inline]
+fn hash(key: Cell, arguments: &[Cell]) -> u64 {
+    FxBuildHasher.hash_one((key, arguments))
+}
+
+impl Store {
+    #[inline]
+    pub fn find(&self, key: Cell, arguments: &[Cell]) -> Option<Cell> {
+        let is_same = |&at: &u32| {
+            let at = at as usize;
+            self.cells[at].key() == key && self.cells[at + 1..].iter().zip(arguments).all(|(known, new)| known == new)
+        };
+        self.table.find(hash(key, arguments), is_same).map(|&at| Cell::stored(at as usize))
+    }
+
+    fn insert(&mut self, header: Cell, arguments: &[Cell]) -> Cell {
+        self.cells.extend([Cell::count(0), header]);
+        let at = self.cells.len() - 1;
+        self.cells.extend_from_slice(arguments);
+        let cells = &self.cells;
+        let rehash =
+            |&at: &u32| hash(cells[at as usize].key(), &cells[at as usize + 1..][..cells[at as usize].arity()]);
+        self.table.insert_unique(hash(header.key(), arguments), at as u32, rehash);
+        Cell::stored(at)
+    }
+
+    /// A word that the engine keeps with a stored term. It starts as 0.
+    #[inline]
+    pub fn note(&mut self, term: Cell) -> &mut Cell {
+        &mut self.cells[term.address() - 1]
+    }
+}
+
+/// What a term is in the store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lookup {
+    Found(Cell),
+    /// Ground, and equal to no stored term.
+    Absent,
+    /// Not ground, or too large to tell.
+    Unknown,
+}
+
+impl Memory {
+    /// The stored term with these arguments, none of which is on the heap.
+    #[inline]
+    pub fn store(&mut self, functor: Functor, arguments: &[Cell]) -> Cell {
+        let key = Cell::header(functor, arguments.len());
+        self.store.find(key, arguments).unwrap_or_else(|| {
+            let traits = arguments.iter().fold(Traits::LITERAL, |traits, &argument| traits.and(self.traits(argument)));
+            let traits = if functor == Functor::LAM { traits.under_lambda() } else { traits };
+            self.store.insert(key.with_traits(traits), arguments)
+        })
+    }
+
+    #[inline]
+    pub fn integer(&mut self, value: i64) -> Cell {
+        Cell::small_int(value).unwrap_or_else(|| self.wide_integer(value))
+    }
+
+    #[cold]
+    fn wide_integer(&mut self, value: i64) -> Cell {
+        self.store(Functor::WIDE, &[Cell::count((value >> 32) as u32 as usize), Cell::count(value as u32 as usize)])
+    }
+
+    /// The value of a resolved term that is an integer.
+    pub fn as_integer(&self, term: Cell) -> Option<i64> {
+        match term.tag() {
+            Tag::Int => Some(term.int()),
+            Tag::Compound | Tag::Stored if self.header(term).functor() == Functor::WIDE => {
+                let half = |position| i64::from(self.deref(self.argument(term, position)).number());
+                Some(half(0) << 32 | half(1))
+            }
+            _ => None,
+        }
+    }
+
+    /// A ground term's stored form, if that takes no more than `budget` compounds from the heap.
+    #[inline]
+    pub fn intern(&mut self, term: Cell, budget: usize) -> Option<Cell> {
+        match self.look_up(term, budget, true) {
+            Lookup::Found(stored) => Some(stored),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn look_up(&mut self, term: Cell, budget: usize, insert: bool) -> Lookup {
+        let term = self.deref(term);
+        match term.tag() {
+            Tag::Variable => Lookup::Unknown,
+            Tag::Compound => self.look_up_compound(term, budget, insert),
+            _ => Lookup::Found(term),
+        }
+    }
+
+    fn look_up_compound(&mut self, term: Cell, budget: usize, insert: bool) -> Lookup {
+        /// Shared subterms are remembered only in terms that are large enough to repay it.
+        const SMALL: usize = 64;
+        let mut open: SmallVec<[(Cell, usize); 8]> = SmallVec::new();
+        let mut done: SmallVec<[Cell; 16]> = SmallVec::new();
+        let (mut next, mut visited, mut known) = (term, 0, FxHashMap::default());
+        loop {
+            next = self.resolve(next);
+            match next.tag() {
+                Tag::Variable => return Lookup::Unknown,
+                Tag::Compound if visited >= budget => return Lookup::Unknown,
+                Tag::Compound if visited > SMALL && known.contains_key(&next) => done.push(known[&next]),
+                Tag::Compound => {
+                    visited += 1;
+                    open.push((next, done.len()));
+                }
+                _ => done.push(next),
+            }
+            next = loop {
+                let Some(&(compound, start)) = open.last() else { return Lookup::Found(done[0]) };
+                let header = self.header(compound);
+                if done.len() - start < header.arity() {
+                    break self.argument(compound, done.len() - start);
+                }
+                let stored = match header.functor() {
+                    Functor::LAM => self.stored_lambda(done[start]),
+                    functor if insert || header.is_higher_order() || header.traits().loose() > 0 => {
+                        self.store(functor, &done[start..])
+                    }
+                    _ => match self.store.find(header.key(), &done[start..]) {
+                        Some(stored) => stored,
+                        None => return Lookup::Absent,
+                    },
+                };
+                if visited > SMALL {
+                    known.insert(compound, stored);
+                }
+                open.pop();
+                done.truncate(start);
+                done.push(stored);
+            };
+        }
+    }
+
+    /// `λ.body` for a stored body, η-contracted so that equal terms are stored once.
+    pub fn stored_lambda(&mut self, body: Cell) -> Cell {
+        match self.eta_contract(body) {
+            Some(function) => self.intern(function, usize::MAX).expect("it is part of a ground term"),
+            None => self.store(Functor::LAM, &[body]),
+        }
+    }
+}
