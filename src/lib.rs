@@ -12,6 +12,7 @@ mod logic;
 mod report;
 mod session;
 mod source;
+mod staged;
 mod syntax;
 mod unify;
 

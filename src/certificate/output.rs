@@ -1,23 +1,15 @@
 //! Where records go: to a file that appears whole or not at all, or to memory.
 
+use crate::staged::StagedFile;
 use lollicert_verify::{Digests, Encoding, Field, Record};
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
+use std::io;
+use std::path::Path;
 
 const BATCH: usize = 256 << 10;
 
-enum Target {
-    /// A temporary file, and the name that it gets when it is complete.
-    Renamed(NamedTempFile, PathBuf),
-    /// A device or a pipe, which must not be replaced.
-    Direct(File),
-    Memory,
-}
-
 pub struct Output {
-    target: Target,
+    /// `None` keeps the certificate in memory.
+    file: Option<StagedFile>,
     encoding: Encoding,
     unwritten: Vec<u8>,
     /// The first error. Nothing is written after it.
@@ -30,23 +22,13 @@ pub struct Output {
 impl Output {
     pub fn in_memory() -> Self {
         let (unwritten, error, record, digests) = Default::default();
-        Output { target: Target::Memory, encoding: Encoding::JsonLines, unwritten, error, record, digests }
+        Output { file: None, encoding: Encoding::JsonLines, unwritten, error, record, digests }
     }
 
     pub fn create(path: &Path) -> io::Result<Self> {
         let is_sexp = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sexp"));
         let encoding = if is_sexp { Encoding::SExpressions } else { Encoding::JsonLines };
-        let target = if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-            Target::Direct(File::options().write(true).open(path)?)
-        } else {
-            // A symbolic link stays one.
-            let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let folder = path.parent().unwrap_or(&path);
-            // Unlike `tempfile_in`, this gives the usual permissions, and errors that name no temporary file.
-            let file = tempfile::Builder::new().prefix(".lollicert").make_in(folder, |path| File::create_new(path))?;
-            Target::Renamed(file, path)
-        };
-        Ok(Output { target, encoding, ..Output::in_memory() })
+        Ok(Output { file: Some(StagedFile::create(path)?), encoding, ..Output::in_memory() })
     }
 
     pub fn begin(&mut self, tag: &str) -> &mut Self {
@@ -81,13 +63,9 @@ impl Output {
     }
 
     fn flush(&mut self) {
-        let file = match &mut self.target {
-            Target::Renamed(file, _) => file.as_file_mut(),
-            Target::Direct(file) => file,
-            Target::Memory => return,
-        };
+        let Some(file) = &mut self.file else { return };
         if self.error.is_none() {
-            self.error = file.write_all(&self.unwritten).err();
+            self.error = file.append(&self.unwritten).err();
         }
         self.unwritten.clear();
     }
@@ -97,11 +75,8 @@ impl Output {
         let digest = self.digests.file();
         self.begin("end").text(&digest).emit();
         self.flush();
-        match (self.error, self.target) {
-            (Some(error), _) => return Err(error),
-            (None, Target::Renamed(file, path)) => _ = file.persist(path)?,
-            _ => {}
-        }
+        self.error.map_or(Ok(()), Err)?;
+        self.file.map(StagedFile::commit).transpose()?;
         Ok(self.unwritten)
     }
 }

@@ -1,16 +1,20 @@
 //! The command line: one file a command.
 
 mod check;
+mod ci;
+mod interrupt;
+mod parallel;
 mod query;
+mod shell_completions;
+mod terminal;
 mod verify;
 
-use crate::report::{Message, Status};
+use crate::report::Status;
 use crate::session::Options;
 use clap::{Args, Parser, Subcommand};
-use serde::Serialize;
-use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Duration;
+use terminal::{ProgramOutput, Stream, say, say_json, show_messages};
 
 /// Logic programming that proves what it says: LolliMon (.lo), Elf (.elf, .cfg) and pure Prolog (.pl).
 #[derive(Parser)]
@@ -27,6 +31,7 @@ enum Command {
     Check(check::Check),
     Query(query::Query),
     Verify(verify::Verify),
+    ShellCompletions(shell_completions::ShellCompletions),
 }
 
 /// The flags that several commands share.
@@ -69,9 +74,14 @@ impl Common {
         Options { timeout: self.timeout, ..Options::default() }
     }
 
+    /// Where text goes that is not the report.
+    fn side_stream(&self) -> Stream {
+        if self.json { Stream::Stderr } else { Stream::Stdout }
+    }
+
     /// Where the program's own `write` goes.
-    fn program_output(&self) -> Box<dyn Write> {
-        if self.json { Box::new(io::stderr()) } else { Box::new(io::stdout()) }
+    fn program_output(&self) -> ProgramOutput {
+        ProgramOutput::new(self.side_stream())
     }
 }
 
@@ -82,27 +92,14 @@ impl Searching {
     }
 }
 
-/// Writes a line to stdout, and says whether anyone still reads it.
-fn say(line: impl std::fmt::Display) -> bool {
-    writeln!(io::stdout(), "{line}").is_ok()
-}
-
-fn say_json(value: &impl Serialize) {
-    say(serde_json::to_string(value).expect("reports have only string keys"));
-}
-
-fn show_messages(messages: &[Message]) {
-    let text: String = messages.iter().map(|message| message.rendered.as_str()).collect();
-    // There is nowhere left to report that stderr is closed.
-    io::stderr().write_all(text.as_bytes()).ok();
-}
-
 /// Runs the `lollicert` command on the process's arguments.
 pub fn run() -> ExitCode {
+    interrupt::install();
     let status: Status = match CommandLine::parse().command {
         Command::Check(command) => command.run(),
         Command::Query(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::ShellCompletions(command) => command.run(),
     };
     ExitCode::from(status.exit_code())
 }

@@ -1,5 +1,6 @@
 //! `lollicert query`
 
+use super::terminal::Progress;
 use super::{Searching, say, say_json, show_messages};
 use crate::limits::Deadline;
 use crate::report::{Found, Message, Status};
@@ -9,7 +10,7 @@ use std::path::PathBuf;
 
 /// Solve a goal, written in FILE's language, without running FILE's own queries
 #[derive(clap::Args)]
-#[command(after_help = "Example: lollicert query examples/digits.lo '{!digit N}' --all")]
+#[command(after_help = "Example: lollicert query examples/lists.pl 'app(Front, Back, [a, b])' --all")]
 pub struct Query {
     file: PathBuf,
     #[arg(allow_hyphen_values = true)]
@@ -46,8 +47,10 @@ impl Query {
     pub fn run(self) -> Status {
         let mut output = self.searching.common.program_output();
         let mut session = Session::new(self.searching.options(), Purpose::Load, &mut output);
+        let progress = Progress::start("searching", 1);
         let mut found = self.search(&mut session);
         let is_written = session.finish_certificate(self.cert.as_deref());
+        drop(progress);
         found.iter_mut().for_each(|found| found.exhaustive &= is_written);
         let certified = is_written && found.as_ref().is_some_and(Found::is_certifiable);
         let status = match (&found, session.report.status) {
@@ -55,6 +58,7 @@ impl Query {
             (_, status) => status,
         };
         let diagnostics = session.report.diagnostics;
+        drop(output);
         if self.searching.common.json {
             say_json(&QueryReport { status, found: found.unwrap_or_default(), certified, diagnostics });
             return status;

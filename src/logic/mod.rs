@@ -11,8 +11,9 @@ mod symbol;
 mod term;
 mod view;
 
+pub use crate::source::Language;
 pub use claim::{Claim, Mode, Order, Relation, Statement};
-pub use program::{Class, Constant, Declaration, Fixity, Language, Modality, Operator, Outline, Program};
+pub use program::{Class, Constant, Declaration, Fixity, Modality, Operator, Outline, Program};
 pub use proof::{Argument, Proof, ProofId, Source, Step};
 pub use query::{Expectation, Goal, Query, Solution};
 pub use symbol::{Symbol, Symbols};

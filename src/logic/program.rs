@@ -1,19 +1,11 @@
 //! A program: a signature of constants, some of which are clauses.
 
 use super::{Symbol, Symbols, Term, Terms};
-use crate::source::Span;
+use crate::source::{Language, Span};
 
 /// A declaration's position in its [`Program`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Constant(pub u32);
-
-/// The language that a program was written in. After elaboration it matters only to printing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
-    LolliMon,
-    Elf,
-    Prolog,
-}
 
 /// How often a hypothesis may be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

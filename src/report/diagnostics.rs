@@ -1,11 +1,16 @@
 //! Diagnostics with their places worked out, and their source lines marked.
 
+use super::{one_line, visible};
 use crate::source::{Diagnostic, Severity, Sources};
 use codespan_reporting::diagnostic::{self as render, Label};
 use codespan_reporting::files::{Error, Files};
-use codespan_reporting::term::{Config, emit_to_write_style, termcolor::Buffer};
+use codespan_reporting::term::{
+    Config, emit_to_write_style,
+    termcolor::{Buffer, ColorSpec, WriteColor},
+};
 use serde::Serialize;
-use std::io::IsTerminal;
+use std::fmt;
+use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -20,7 +25,7 @@ pub struct Message {
     pub notes: Vec<String>,
     /// As a terminal shows it.
     #[serde(skip)]
-    pub rendered: String,
+    rendered: String,
 }
 
 /// Whether to colour what goes to a stream.
@@ -35,27 +40,68 @@ impl Message {
     pub fn new(sources: &Sources, diagnostic: Diagnostic) -> Self {
         let Diagnostic { severity, message, span, notes } = diagnostic;
         let (file, (line, column)) = (sources.file(span.file), sources.position(span));
-        let text = Text { name: file.path.display().to_string(), text: &file.text, line_starts: file.line_starts() };
+        let path = file.path.display().to_string();
+        let text = Text { name: one_line(&path).into_owned(), text: &file.text, line_starts: file.line_starts() };
         let (severity, shown) = match severity {
             Severity::Error => ("error", render::Diagnostic::error()),
             Severity::Warning => ("warning", render::Diagnostic::warning()),
         };
         let shown = shown.with_message(&message).with_label(Label::primary((), span.range())).with_notes(notes.clone());
-        let mut buffer = if colour(&std::io::stderr()) { Buffer::ansi() } else { Buffer::no_color() };
+        let mut buffer = Escaping(if colour(&io::stderr()) { Buffer::ansi() } else { Buffer::no_color() });
         let fits = text.line_range((), line - 1).is_ok_and(|range| range.len() <= LONGEST_LINE);
         let rendered = match fits && emit_to_write_style(&mut buffer, &Config::default(), &text, &shown).is_ok() {
-            true => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
+            true => String::from_utf8_lossy(buffer.0.as_slice()).into_owned(),
             false => {
                 let notes: String = notes.iter().map(|note| format!("  = {note}\n")).collect();
-                format!("{severity}: {message}\n  at {}:{line}:{column}\n{notes}\n", text.name)
+                visible(&format!("{severity}: {message}\n  at {}:{line}:{column}\n{notes}\n", text.name)).into_owned()
             }
         };
-        Message { severity, message, file: text.name, line, column, notes, rendered }
+        Message { severity, message, file: path, line, column, notes, rendered }
     }
 
     pub fn about_file(path: &Path, message: String) -> Self {
-        let (file, rendered) = (path.display().to_string(), format!("error: {}: {message}\n", path.display()));
+        let file = path.display().to_string();
+        let rendered = format!("error: {}: {}\n", one_line(&file), one_line(&message));
         Message { severity: "error", message, file, line: 1, column: 1, notes: Vec::new(), rendered }
+    }
+
+    /// `file:line:column: message`
+    pub(crate) fn brief(&self) -> String {
+        format!("{}:{}:{}: {}", self.file, self.line, self.column, self.message)
+    }
+}
+
+/// As a terminal shows it, with the source line marked.
+impl fmt::Display for Message {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.rendered)
+    }
+}
+
+/// Lets the renderer's colours through, and no escape sequence of the source.
+struct Escaping(Buffer);
+
+impl Write for Escaping {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(visible(&String::from_utf8_lossy(bytes)).as_bytes()).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl WriteColor for Escaping {
+    fn supports_color(&self) -> bool {
+        self.0.supports_color()
+    }
+
+    fn set_color(&mut self, colour: &ColorSpec) -> io::Result<()> {
+        self.0.set_color(colour)
+    }
+
+    fn reset(&mut self) -> io::Result<()> {
+        self.0.reset()
     }
 }
 

@@ -1,9 +1,14 @@
 //! What a run found, for people and as JSON.
 
+mod ci;
 mod diagnostics;
+mod escape;
 mod text;
 
+pub use ci::{Case, junit, without_commands};
 pub use diagnostics::{Message, colour};
+pub use escape::{markup, one_line, visible};
+pub use text::{abridged, counted};
 
 use serde::Serialize;
 
@@ -25,6 +30,17 @@ impl Status {
             Status::Failed => 1,
             Status::Error => 2,
             Status::Undecided => 3,
+        }
+    }
+}
+
+impl From<lollicert_verify::Status> for Status {
+    fn from(status: lollicert_verify::Status) -> Self {
+        match status {
+            lollicert_verify::Status::Ok => Status::Ok,
+            lollicert_verify::Status::Undecided => Status::Undecided,
+            lollicert_verify::Status::Failed => Status::Failed,
+            lollicert_verify::Status::Error => Status::Error,
         }
     }
 }
@@ -124,6 +140,14 @@ impl Report {
     pub fn refuse(&mut self, path: &std::path::Path, message: String) {
         self.diagnostics.push(Message::about_file(path, message));
         self.status = Status::Error;
+    }
+
+    /// Notes that the certificate was not written after all.
+    pub fn withdraw_certificate(&mut self) {
+        for item in &mut self.items {
+            item.certified = false;
+            item.found.iter_mut().for_each(|found| found.exhaustive = false);
+        }
     }
 
     pub fn append(&mut self, other: Report) {

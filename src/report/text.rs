@@ -1,6 +1,6 @@
 //! Reports as a terminal shows them.
 
-use super::{Answer, Item, ItemStatus, Report, Status};
+use super::{Answer, Item, ItemStatus, Report, Status, one_line};
 use std::fmt::{self, Display};
 
 impl Display for Answer {
@@ -15,40 +15,33 @@ impl Display for Answer {
     }
 }
 
-fn counted(count: u64, noun: &str) -> String {
+pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The text, cut short if it would not fit on about two lines.
-fn abridged(text: &str) -> String {
+pub fn abridged(text: &str) -> String {
     text.char_indices().nth(200).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 impl Item {
-    pub fn render(&self, colour: bool) -> String {
-        let mut status = format!("{:<9}", self.status.name());
-        if colour {
-            let code = match self.status {
-                ItemStatus::Holds => 32,
-                ItemStatus::Fails => 31,
-                _ => 33,
-            };
-            status = format!("\x1b[{code}m{status}\x1b[0m");
-        }
-        let mut text = format!("{status} {}:{}: {} {}", self.file, self.line, self.kind, abridged(&self.subject));
+    /// The item's lines, from just after the name of its status.
+    pub fn after_status(&self) -> String {
+        let (Item { file, line, kind, .. }, gap) = (self, 10 - self.status.name().len());
+        let mut text = one_line(&format!("{:gap$}{file}:{line}: {kind} {}", "", abridged(&self.subject))).into_owned();
         let mut details = self.notes.clone();
         if let Some(found) = &self.found {
             text += &format!(" ({})", counted(found.solutions, "solution"));
             let shown = found.answers.iter().filter(|answer| answer.bindings.len() + answer.constraints.len() > 0);
             details.splice(0..0, shown.map(|answer| abridged(&answer.to_string())));
         }
-        details.iter().fold(text, |text, detail| format!("{text}\n          {detail}"))
+        details.iter().fold(text, |text, detail| format!("{text}\n          {}", one_line(detail)))
     }
 }
 
 impl Report {
     /// One line on what holds and what is certified.
-    pub fn summary(&self) -> String {
+    pub fn summary(&self, programs: usize) -> String {
         use ItemStatus::*;
         let count = |wanted: &dyn Fn(&Item) -> bool| self.items.iter().filter(|item| wanted(item)).count() as u64;
         let mut parts = vec![format!("{} of {} hold", count(&|item| item.status == Holds), self.items.len())];
@@ -57,7 +50,9 @@ impl Report {
         {
             parts.extend(Some(count(&|item| item.status == status)).filter(|&n| n > 0).map(|n| format!("{n} {verb}")));
         }
-        parts.push(format!("{} certified", count(&|item| item.certified)));
+        let (certified, bare) = (count(&|item| item.certified), count(&|item| item.status == Holds && !item.certified));
+        parts.push(format!("{certified} certified"));
+        parts.extend((certified > 0 && bare > 0).then(|| format!("{bare} not certified")));
         let errors = self.diagnostics.iter().filter(|message| message.severity == "error").count() as u64;
         let outcome = match self.status {
             Status::Ok => "ok".to_owned(),
@@ -65,6 +60,7 @@ impl Report {
             Status::Failed => "failed".to_owned(),
             Status::Error => counted(errors, "error"),
         };
-        format!("{outcome}: {}", parts.join(", "))
+        let scope = if programs > 1 { format!(", in {programs} programs") } else { String::new() };
+        format!("{outcome}: {}{scope}", parts.join(", "))
     }
 }

@@ -39,8 +39,7 @@ impl Session<'_> {
         };
         let Err(why) = outcome else { return true };
         self.report.refuse(path, why);
-        self.report.items.iter_mut().for_each(|item| item.certified = false);
-        self.report.items.iter_mut().flat_map(|item| &mut item.found).for_each(|found| found.exhaustive = false);
+        self.report.withdraw_certificate();
         false
     }
 

@@ -4,32 +4,58 @@ use super::certifying::Asked;
 use super::{Options, Purpose, Session};
 use crate::certificate::Writer;
 use crate::report::{Item, Report, Status};
-use lollicert_verify::Identity;
+use lollicert_verify::{self as verifier, Certificate, Identity};
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 use std::path::Path;
 
 /// The programs of a source file, and what each asks.
-pub struct Source {
+struct Source {
     programs: Vec<(Identity, Asked)>,
     items: Vec<Item>,
 }
 
-pub enum Mismatch {
+enum Mismatch {
     /// Some of the answers may be constrained, which only a run of the queries shows.
     TooFewAnswers(String),
     Other(String),
 }
 
+/// Demands that a certificate be about these files, if there are any. A refusal comes with the errors in them.
+pub fn demand_source(
+    certificate: &Certificate,
+    paths: &[&Path],
+    options: &Options,
+) -> Result<(), (verifier::Status, String, Report)> {
+    let name = match paths {
+        [path] => path.display().to_string(),
+        _ => "its sources".to_owned(),
+    };
+    if paths.is_empty() || certificate.programs.is_empty() {
+        return Ok(());
+    }
+    let compare = |counting| match Source::read(paths, options, counting) {
+        Ok(source) => Ok(source.compare(&certificate.programs)),
+        Err(report) => Err((verifier::Status::Error, format!("{name} cannot be loaded"), report)),
+    };
+    let outcome = match compare(false)? {
+        Err(Mismatch::TooFewAnswers(_)) => compare(true)?,
+        outcome => outcome,
+    };
+    outcome.map_err(|(Mismatch::TooFewAnswers(why) | Mismatch::Other(why))| {
+        (verifier::Status::Failed, format!("it does not match {name}: {why}"), Report::default())
+    })
+}
+
 impl Source {
-    /// Loads a file. Its queries run only if `counting`, apart from `%solve`.
-    pub fn read(path: &Path, options: &Options, counting: bool) -> Result<Source, Report> {
+    /// Loads files. Their queries run only if `counting`, apart from `%solve`.
+    fn read(paths: &[&Path], options: &Options, counting: bool) -> Result<Source, Report> {
         let mut output = std::io::sink();
         let mut session = Session::new(options.clone(), Purpose::Outline { counting }, &mut output);
         session.certificate = Some(Writer::in_memory());
-        session.check(path);
+        let loaded = paths.iter().filter(|path| session.check(path)).count();
         match session.certificate {
-            Some(writer) if !session.broken && !writer.programs().is_empty() => Ok(Source {
+            Some(writer) if loaded == paths.len() => Ok(Source {
                 programs: writer.programs().iter().cloned().zip(session.asked).collect(),
                 items: session.report.items,
             }),
@@ -43,7 +69,7 @@ impl Source {
     }
 
     /// A file that asks nothing matches every certificate about its program, such as those of `query` and `audit`.
-    pub fn compare(&self, certified: &[Identity]) -> Result<(), Mismatch> {
+    fn compare(&self, certified: &[Identity]) -> Result<(), Mismatch> {
         if certified.len() != self.programs.len() {
             let (has, wanted) = (certified.len(), self.programs.len());
             return Err(Mismatch::Other(format!("the number of its programs is {has}, and the source's is {wanted}")));

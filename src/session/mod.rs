@@ -3,10 +3,12 @@
 mod answers;
 mod certifying;
 mod claims;
+mod discovery;
 mod matching;
 mod queries;
 
-pub use matching::{Mismatch, Source};
+pub use discovery::{Root, discover};
+pub use matching::demand_source;
 pub use queries::{Outcome, Wanted};
 
 use crate::certificate::Writer;
@@ -14,7 +16,7 @@ use crate::elaborate::{Frontend, Host, frontend};
 use crate::engine::Catalogue;
 use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution, Term};
 use crate::report::{Item, ItemStatus, Message, Report, Status};
-use crate::source::{Diagnostic, Severity, Sources, Span};
+use crate::source::{Diagnostic, Severity, Sources, Span, language_of};
 use certifying::Asked;
 use std::io::Write;
 use std::path::Path;
@@ -79,16 +81,6 @@ pub struct Session<'a> {
     broken: bool,
 }
 
-/// The language that a file's extension names.
-pub fn language_of(path: &Path) -> Option<Language> {
-    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-        "lo" => Some(Language::LolliMon),
-        "pl" => Some(Language::Prolog),
-        "cfg" | "elf" | "thm" | "quy" => Some(Language::Elf),
-        _ => None,
-    }
-}
-
 impl Loaded {
     pub fn empty(language: Language) -> Self {
         let mut program = Program::new(language);
@@ -135,11 +127,9 @@ impl<'a> Session<'a> {
         (!self.broken).then_some(loaded)
     }
 
-    /// Loads a file, runs its queries and checks its claims.
-    pub fn check(&mut self, path: &Path) {
-        if let Some(mut loaded) = self.load(path) {
-            self.finish_program(&mut loaded.program);
-        }
+    /// Loads a file, runs its queries and checks its claims. Returns whether it loaded.
+    pub fn check(&mut self, path: &Path) -> bool {
+        self.load(path).map(|mut loaded| self.finish_program(&mut loaded.program)).is_some()
     }
 
     /// Reads a goal that is not in a file. Without one, the report says why.

@@ -2,9 +2,11 @@
 
 mod decode;
 mod diagnostic;
+mod paths;
 mod suggest;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use paths::{Language, identity, is_configuration, language_of};
 pub use suggest::suggest;
 
 use std::io;

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 #[derive(Parser)]
 #[command(version, after_help = "Exit codes: 0 verified, 1 rejected, 2 unreadable, 3 undecided.")]
 struct CommandLine {
-    /// JSON Lines or S-expressions
+    /// JSON Lines or S-expressions, or directories of .cert and .sexp files
     #[arg(required = true, value_name = "CERT")]
     certificates: Vec<PathBuf>,
     /// Print exactly one JSON value

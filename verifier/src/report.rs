@@ -93,6 +93,11 @@ impl Certificate {
     }
 }
 
+/// A file's name may come from whoever made the file, so it must not start a line or an escape sequence.
+fn printable(text: &str) -> String {
+    text.chars().map(|it| if "\\'\"".contains(it) { it.to_string() } else { it.escape_debug().to_string() }).collect()
+}
+
 impl fmt::Display for Certificate {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         for Claim { kind, statement, .. } in &self.claims {
@@ -107,9 +112,9 @@ impl fmt::Display for Certificate {
             Status::Failed => "rejected",
             Status::Error => "error",
         };
-        write!(out, "{}: {verdict}", self.path)?;
+        write!(out, "{}: {verdict}", printable(&self.path))?;
         if let Some(reason) = &self.reason {
-            write!(out, ": {reason}")?;
+            write!(out, ": {}", printable(reason))?;
         }
         let Some(digest) = &self.program_digest else { return Ok(()) };
         let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

@@ -3,9 +3,10 @@
 use crate::fault::STACK_BYTES;
 use crate::file::check;
 use crate::report::{Certificate, Report, Status};
-use std::fs::File;
+use std::collections::BTreeSet;
+use std::fs::{self, File};
 use std::io::BufReader;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -68,10 +69,24 @@ fn in_parallel(names: &[String], verify: impl Fn(usize) -> Certificate + Sync) -
         .collect()
 }
 
-/// Checks certificate files, several at a time.
+/// A path as it is, or the `.cert` and `.sexp` files under it. What cannot be listed stays, and is reported later.
+fn certificates_in(path: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let Ok::<BTreeSet<PathBuf>, _>(entries) = entries else { return vec![path.to_owned()] };
+    let is_certificate = |path: &Path| path.extension().is_some_and(|end| end == "cert" || end == "sexp");
+    let is_wanted = |path: &&PathBuf| if path.is_dir() { !path.is_symlink() } else { is_certificate(path) };
+    entries.iter().filter(is_wanted).flat_map(|entry| certificates_in(entry)).collect()
+}
+
+/// Checks certificate files and directories of them, several at a time.
 pub fn verify_files(paths: &[PathBuf], options: &Options) -> Report {
+    let listed = |path: &PathBuf| Some(certificates_in(path)).filter(|it| !it.is_empty()).unwrap_or(vec![path.clone()]);
+    let paths: Vec<PathBuf> = paths.iter().flat_map(listed).collect();
     let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
     Report::new(in_parallel(&names, |position| match File::open(&paths[position]) {
+        Ok(_) if paths[position].is_dir() => {
+            Certificate::refused(names[position].clone(), Status::Error, "it holds no certificate".to_owned())
+        }
         Ok(file) => options.apply(check(names[position].clone(), BufReader::with_capacity(1 << 16, file))),
         Err(error) => Certificate::unreadable(names[position].clone(), &error),
     }))

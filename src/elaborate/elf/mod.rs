@@ -14,8 +14,9 @@ mod strictness;
 mod unify;
 
 use super::{Frontend, Host};
+use crate::limits::deep;
 use crate::logic::{self, Claim, Constant, Expectation, Goal, Program, Query};
-use crate::source::{Diagnostic, FileId, Severity, Span};
+use crate::source::{Diagnostic, FileId, Severity, Span, identity, is_configuration};
 use crate::syntax::elf::ast::{ExprId, ModeDirective, Name, Order, Parsed, Statement, Tree};
 use crate::syntax::elf::{Parser, listed_files};
 use claims::{Call, infer_modes, order_for, width};
@@ -24,7 +25,7 @@ use freezing::Freezer;
 use rustc_hash::FxHashSet;
 use scope::Scope;
 use simple::Simples;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(Default)]
 pub struct Elf {
@@ -35,6 +36,8 @@ pub struct Elf {
     moded: Vec<Call>,
     /// A file that configurations list twice is loaded once.
     loaded: FxHashSet<PathBuf>,
+    /// The configurations being read, outermost first.
+    reading: Vec<PathBuf>,
     /// Whether an error has been reported, which explains whatever is skipped after it.
     failed: bool,
 }
@@ -77,7 +80,9 @@ impl Elf {
         let text = host.sources().file(file).text.clone();
         for (written, span) in listed_files(file, &text) {
             let path = host.sources().resolve(file, written);
-            if !self.loaded.contains(&identity(&path)) {
+            if self.reading.contains(&identity(&path)) {
+                self.report(Diagnostic::error(span, format!("include cycle: `{written}` is already being read")), host);
+            } else if !self.loaded.contains(&identity(&path)) {
                 match host.sources().read(&path) {
                     Ok(listed) => self.load(program, listed, host),
                     // Whatever follows would fail for want of this file.
@@ -238,18 +243,14 @@ impl Elf {
     }
 }
 
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
 impl Frontend for Elf {
     fn load(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) {
-        let path = identity(&host.sources().file(file).path);
-        let is_configuration =
-            host.sources().file(file).path.extension().is_some_and(|end| end.eq_ignore_ascii_case("cfg"));
-        self.loaded.insert(path);
-        if is_configuration {
-            self.load_configuration(program, file, host)
+        let path = &host.sources().file(file).path;
+        self.loaded.insert(identity(path));
+        if is_configuration(path) {
+            self.reading.push(identity(path));
+            deep(|| self.load_configuration(program, file, host));
+            self.reading.pop();
         } else {
             self.load_signature(program, file, host)
         }

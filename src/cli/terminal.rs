@@ -1,0 +1,199 @@
+//! Everything that the commands print goes through here, so that no text from a file can drive the terminal.
+
+use crate::report::{Message, Status, colour, visible, without_commands};
+use crate::staged::abandon;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use std::fmt::Display;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+/// More than this many messages would bury the first, which is the likeliest cause.
+const MOST_MESSAGES: usize = 50;
+/// Work that ends sooner shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(700);
+/// What a shell reports for a program that `SIGPIPE` ended.
+const CLOSED_PIPE: i32 = 141;
+
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+static ON_GITHUB: AtomicBool = AtomicBool::new(false);
+
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Stdout,
+    Stderr,
+}
+
+impl Stream {
+    /// Writes text as it is, and says whether anyone still reads it.
+    pub fn trusted(self, text: &str) -> bool {
+        let write = || match self {
+            Stream::Stdout => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
+            Stream::Stderr => io::stderr().write_all(text.as_bytes()),
+        };
+        let written = match &*BAR.lock().unwrap_or_else(PoisonError::into_inner) {
+            Some(bar) => bar.suspend(write),
+            None => write(),
+        };
+        match (written, self) {
+            (Err(error), Stream::Stdout) if error.kind() != ErrorKind::BrokenPipe => {
+                Stream::Stderr.trusted(&format!("error: cannot write the output: {error}\n"));
+                abandon(Status::Error.exit_code().into())
+            }
+            (written, _) => written.is_ok(),
+        }
+    }
+
+    /// For text whose only escape sequences are our own colours.
+    fn styled(self, text: &str) -> bool {
+        if ON_GITHUB.load(Ordering::Relaxed) { self.trusted(&without_commands(text)) } else { self.trusted(text) }
+    }
+
+    pub fn print(self, text: &str) -> bool {
+        self.styled(&visible(text))
+    }
+}
+
+/// From now on, only [`Stream::trusted`] can give a GitHub runner a command.
+pub fn guard_github() {
+    ON_GITHUB.store(true, Ordering::Relaxed);
+}
+
+/// Writes a line to stdout, and says whether anyone still reads it.
+pub fn say(line: impl Display) -> bool {
+    Stream::Stdout.print(&format!("{line}\n"))
+}
+
+/// Writes a line whose first word has the colour of a status.
+pub fn say_status(status: Status, word: &str, rest: &str) -> bool {
+    let code = match status {
+        Status::Ok => 32,
+        Status::Undecided => 33,
+        Status::Failed | Status::Error => 31,
+    };
+    let word = if colour(&io::stdout()) { format!("\x1b[{code}m{word}\x1b[0m") } else { word.to_owned() };
+    Stream::Stdout.styled(&format!("{word}{}\n", visible(rest)))
+}
+
+pub fn say_json(value: &impl Serialize) {
+    let json = serde_json::to_string(value).expect("reports have only string keys");
+    // Only a string can hold these, and there an escape means the same.
+    let json = json.replace("##[", "##\\u005b");
+    let escape = |character: char| match character {
+        '\u{7f}'..='\u{9f}' => format!("\\u{:04x}", u32::from(character)),
+        _ => character.to_string(),
+    };
+    let is_plain = !json.contains(char::is_control);
+    Stream::Stdout.trusted(&(if is_plain { json } else { json.chars().map(escape).collect() } + "\n"));
+}
+
+/// Shows all errors before any warning is left out.
+pub fn show_messages(messages: &[Message]) {
+    let errors = messages.iter().filter(|message| message.severity == "error").count();
+    let mut warnings = MOST_MESSAGES.saturating_sub(errors);
+    let fits = |message: &&Message| {
+        message.severity == "error" || warnings.checked_sub(1).map(|left| warnings = left).is_some()
+    };
+    let mut text: String = messages.iter().filter(fits).take(MOST_MESSAGES).map(Message::to_string).collect();
+    if messages.len() > MOST_MESSAGES {
+        text += &format!("and {} more; --json lists them all\n", messages.len() - MOST_MESSAGES);
+    }
+    Stream::Stderr.styled(&text);
+}
+
+/// What a program writes, passed on in whole lines.
+pub struct ProgramOutput {
+    stream: Stream,
+    unfinished: Vec<u8>,
+    is_held: bool,
+}
+
+impl ProgramOutput {
+    const MOST_HELD: usize = 4 << 20;
+
+    pub fn new(stream: Stream) -> Self {
+        ProgramOutput { stream, unfinished: Vec::new(), is_held: false }
+    }
+
+    /// For a program that runs beside others. Its output waits until this is dropped, unless there is a lot of it.
+    pub fn held(stream: Stream) -> Self {
+        ProgramOutput { stream, unfinished: Vec::new(), is_held: true }
+    }
+
+    fn pass_on(&mut self, length: usize) {
+        // Nothing else would stop a program that writes for ever.
+        if length > 0 && !self.stream.print(&String::from_utf8_lossy(self.unfinished.drain(..length).as_slice())) {
+            abandon(CLOSED_PIPE)
+        }
+    }
+}
+
+impl Write for ProgramOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.unfinished.extend_from_slice(bytes);
+        match bytes.iter().rev().position(|&byte| byte == b'\n') {
+            Some(after) if !self.is_held => self.pass_on(self.unfinished.len() - after),
+            _ if self.unfinished.len() > Self::MOST_HELD => self.pass_on(self.unfinished.len()),
+            _ => {}
+        }
+        Ok(bytes.len())
+    }
+
+    /// Ends the line, so that what follows starts its own.
+    fn flush(&mut self) -> io::Result<()> {
+        if self.unfinished.last().is_none_or(|&last| last == b'\n') { Ok(()) } else { self.write_all(b"\n") }
+    }
+}
+
+impl Drop for ProgramOutput {
+    fn drop(&mut self) {
+        self.flush().ok();
+        self.pass_on(self.unfinished.len());
+    }
+}
+
+/// A bar on stderr, if that is a terminal and the work is long. It goes when this is dropped.
+pub struct Progress(Option<(ProgressBar, mpsc::Sender<()>, JoinHandle<()>)>);
+
+impl Progress {
+    pub fn start(verb: &'static str, files: usize) -> Self {
+        if !io::stderr().is_terminal() {
+            return Progress(None);
+        }
+        let template = if files > 1 { "{msg} [{bar:30}] {pos}/{len} {elapsed}" } else { "{spinner} {msg} {elapsed}" };
+        let style = ProgressStyle::with_template(template).expect("a valid template").progress_chars("=> ");
+        let bar = ProgressBar::hidden().with_style(style.tick_chars("-\\|/ ")).with_message(verb);
+        bar.set_length(files as u64);
+        let (shown, (alive, ended)) = (bar.clone(), mpsc::channel());
+        let animate = move || {
+            let mut pause = PATIENCE;
+            while ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+                BAR.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| {
+                    shown.set_draw_target(indicatif::ProgressDrawTarget::stderr());
+                    shown.clone()
+                });
+                shown.tick();
+                pause = PATIENCE / 5;
+            }
+            BAR.lock().unwrap_or_else(PoisonError::into_inner).take();
+            shown.finish_and_clear();
+        };
+        Progress(std::thread::Builder::new().spawn(animate).ok().map(|thread| (bar, alive, thread)))
+    }
+
+    pub fn advance(&self) {
+        self.0.iter().for_each(|(bar, ..)| bar.inc(1));
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some((_, alive, thread)) = self.0.take() {
+            drop(alive);
+            thread.join().ok();
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Directories of programs and certificates, and the reports for CI systems.
+
+use crate::support::{Folder, each};
+
+const NAT: &str = "nat : type. z : nat. s : nat -> nat.\n";
+const EVEN: &str = "even : nat -> type.\n%mode even +N.\neven/z : even z.\neven/s : even (s (s N)) <- even N.\n";
+
+/// `even.elf` does not load without `nat.elf`.
+fn project() -> Folder {
+    let folder = Folder::with("src/numbers/nat.elf", NAT);
+    folder.write("src/numbers/even.elf", EVEN);
+    folder.write("src/numbers/inner.cfg", "nat.elf\neven.elf\n");
+    folder.write("src/all.cfg", "numbers/inner.cfg\n");
+    folder.write("src/facts.pl", "likes(ann, tea).\n");
+    folder.write("src/notes.txt", "not a program");
+    folder.write("src/.backup/broken.pl", "p(");
+    folder
+}
+
+fn certified_project() -> Folder {
+    let folder = project();
+    folder.run(&["check", "src", "--cert-dir", "out"]).exits(0).says("ok: 1 of 1 hold, 1 certified, in 2 programs");
+    folder
+}
+
+const CROSS_CHECK: [&str; 4] = ["verify", "out", "--source", "src"];
+
+#[test]
+fn a_listed_file_is_checked_once_through_its_configuration() {
+    let report = project().run(&["check", "src", "--json"]).exits(0).json();
+    assert_eq!(each(&report["items"], "file"), ["src/numbers/even.elf"]);
+}
+
+#[test]
+fn each_program_gets_a_certificate_that_pairs_with_it() {
+    let folder = certified_project();
+    for run in [folder.run(&["verify", "out", "--source", "src", "--json"]), folder.verify(&["out", "--json"])] {
+        assert_eq!(each(&run.exits(0).json()["certificates"], "path"), ["out/all.cfg.cert", "out/facts.pl.cert"]);
+    }
+}
+
+#[test]
+fn a_stale_certificate_names_the_declaration_that_changed() {
+    let folder = certified_project();
+    folder.write("src/numbers/even.elf", EVEN.replace("(s (s N))", "(s N)"));
+    folder.run(&CROSS_CHECK).exits(1).says("the declaration `even/s` differs").says("1 of 2 certificates verified");
+}
+
+#[test]
+fn a_missing_a_spare_and_a_forged_certificate_fail() {
+    let folder = certified_project();
+    folder.write("src/new.pl", "p.");
+    folder.run(&CROSS_CHECK).exits(1).says("out/new.pl.cert: rejected: it is missing");
+    std::fs::remove_file(folder.path("src/new.pl")).unwrap();
+    folder.write("out/old.pl.cert", folder.read("out/facts.pl.cert"));
+    folder.run(&CROSS_CHECK).exits(1).says("out/old.pl.cert: rejected: no source has this name");
+    std::fs::remove_file(folder.path("out/old.pl.cert")).unwrap();
+    folder.run(&CROSS_CHECK).exits(0);
+    folder.write("out/facts.pl.cert", folder.read("out/facts.pl.cert").replace("tea", "gin"));
+    folder.run(&CROSS_CHECK).exits(1).says("digest is wrong");
+}
+
+#[test]
+fn files_of_one_name_get_different_certificates() {
+    let folder = Folder::with("a/p.pl", "p(a).");
+    folder.write("b/p.pl", "p(b).");
+    folder.run(&["check", "a", "b/p.pl", "--cert-dir", "out"]).exits(0);
+    folder.run(&["verify", "out", "--source", "a", "--source", "b/p.pl"]).exits(0).says("out/b/p.pl.cert: verified");
+}
+
+#[test]
+fn one_certificate_can_hold_a_whole_directory() {
+    let folder = project();
+    folder.run(&["check", "src", "--cert", "all.cert"]).exits(0);
+    folder.run(&["verify", "all.cert", "--source", "src"]).exits(0);
+    folder.write("src/facts.pl", "likes(ann, gin).");
+    folder.run(&["verify", "all.cert", "--source", "src"]).exits(1).says("`gin`");
+}
+
+#[test]
+fn an_empty_directory_is_not_a_success() {
+    let folder = certified_project();
+    folder.write("empty/notes.txt", "");
+    folder.run(&["check", "empty"]).exits(2).says("holds no");
+    folder.verify(&["empty"]).exits(2).says("holds no certificate");
+    folder.run(&["verify", "empty", "--source", "src"]).exits(1).says("it is missing");
+    folder.run(&["verify", "out", "--source", "empty"]).exits(2).says("holds no");
+}
+
+#[test]
+fn configurations_in_a_circle_do_not_hide_each_other() {
+    let folder = Folder::with("src/a.cfg", "b.cfg");
+    folder.write("src/b.cfg", "a.cfg");
+    folder.run(&["check", "src"]).exits(2).says("include cycle");
+}
+
+#[test]
+fn the_number_of_jobs_changes_nothing() {
+    let folder = Folder::new();
+    for number in 0..12 {
+        let padding: String = (0..(12 - number) * 50).map(|name| format!("c{name} : nat.\n")).collect();
+        folder.write(&format!("src/{number:02}.elf"), format!("{NAT}{padding}{EVEN}%mode even -N."));
+    }
+    let [one, four] =
+        ["1", "4"].map(|jobs| folder.run(&["check", "src", "--jobs", jobs]).exits(0).says("24 of 24").stdout);
+    assert_eq!(one, four);
+}
+
+#[test]
+fn reports_for_ci_escape_the_users_text() {
+    let source = format!("{NAT}<a&b> : nat -> type.\n%mode <a&b> -N.\nc : <a&b> N.\n");
+    let folder = Folder::with("src/1,2%.elf", source);
+    folder.write("src/bad.pl", "p('x\\n::error::fake'(_), X).\n?- 'a\u{1b}b'(.\n");
+    let run = folder.run(&["check", "src", "--junit", "out.xml", "--github"]).exits(2);
+    let commands: Vec<_> = run.stdout.lines().chain(run.stderr.lines()).filter(|line| line.starts_with("::")).collect();
+    assert_eq!(commands.len(), 3, "{commands:?}");
+    assert!(commands[0].starts_with("::error file=src/1%2C2%25.elf,line=4,col="), "{commands:?}");
+    assert!(commands[1].starts_with("::warning file=src/bad.pl,line=1,col=26::singleton variable `X`%0A"));
+    let xml = folder.read("out.xml");
+    assert!(xml.contains(r#"<testsuite name="src/1,2%.elf" tests="2" failures="1" errors="0" skipped="0">"#), "{xml}");
+    assert!(xml.contains(r#"name="mode &lt;a&amp;b&gt; -N""#) && !xml.contains("<a&b>"), "{xml}");
+    assert!(xml.contains("<error message=\"src/bad.pl:2:"), "{xml}");
+}
+
+#[test]
+fn verify_reports_to_ci_at_the_source() {
+    let folder = certified_project();
+    folder.write("src/facts.pl", "likes(ann, gin).");
+    let run = folder.run(&[&CROSS_CHECK[..], &["--github", "--junit", "out.xml", "--json"]].concat()).exits(1);
+    assert_eq!(run.json()["status"], "failed");
+    assert!(run.stderr.starts_with("::error file=src/facts.pl,line=1::certificate out/facts.pl.cert: "), "{run:?}");
+    assert_eq!(folder.read("out.xml").matches("<failure ").count(), 1);
+}
