@@ -17,6 +17,15 @@ impl Deadline {
         Deadline { end: timeout.and_then(|timeout| Instant::now().checked_add(timeout)), ..Deadline::default() }
     }
 
+    /// A deadline `timeout` from now, which an interrupt of this one ends too.
+    pub fn renewed(&self, timeout: Option<Duration>) -> Self {
+        Deadline { interrupted: self.interrupted.clone(), ..Deadline::after(timeout) }
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
     /// Makes this deadline and its copies pass now.
     pub fn interrupt(&self) {
         self.interrupted.store(true, Ordering::Relaxed);
@@ -24,7 +33,7 @@ impl Deadline {
 
     /// Reads the clock, so hot loops should ask only now and then.
     pub fn passed(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed) || self.end.is_some_and(|end| Instant::now() >= end)
+        self.was_interrupted() || self.end.is_some_and(|end| Instant::now() >= end)
     }
 }
 

@@ -2,9 +2,11 @@
 
 mod check;
 mod ci;
+mod completion;
 mod interrupt;
 mod parallel;
 mod query;
+mod repl;
 mod shell_completions;
 mod terminal;
 mod verify;
@@ -31,6 +33,8 @@ enum Command {
     Check(check::Check),
     Query(query::Query),
     Verify(verify::Verify),
+    Completion(completion::Complete),
+    Repl(repl::Repl),
     ShellCompletions(shell_completions::ShellCompletions),
 }
 
@@ -50,6 +54,13 @@ struct Common {
 struct Searching {
     #[command(flatten)]
     common: Common,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+/// The flags that the top level has too.
+#[derive(Args)]
+struct Tuning {
     /// Choose forward rules at random, repeatably
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -87,8 +98,14 @@ impl Common {
 
 impl Searching {
     fn options(&self) -> Options {
-        let Searching { seed, implicit, trace, .. } = *self;
-        Options { seed, implicit, trace, memory: self.memory.saturating_mul(1 << 20), ..self.common.options() }
+        self.tuning.apply(self.common.options())
+    }
+}
+
+impl Tuning {
+    fn apply(&self, options: Options) -> Options {
+        let Tuning { seed, implicit, trace, memory } = *self;
+        Options { seed, implicit, trace, memory: memory.saturating_mul(1 << 20), ..options }
     }
 }
 
@@ -99,6 +116,8 @@ pub fn run() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Query(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Completion(command) => command.run(),
+        Command::Repl(command) => command.run(),
         Command::ShellCompletions(command) => command.run(),
     };
     ExitCode::from(status.exit_code())

@@ -2,9 +2,8 @@
 
 use super::terminal::Progress;
 use super::{Searching, say, say_json, show_messages};
-use crate::limits::Deadline;
 use crate::report::{Found, Message, Status};
-use crate::session::{Outcome, Purpose, Session, Wanted};
+use crate::session::{Purpose, Session, Wanted};
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -45,8 +44,7 @@ struct QueryReport {
 
 impl Query {
     pub fn run(self) -> Status {
-        let mut output = self.searching.common.program_output();
-        let mut session = Session::new(self.searching.options(), Purpose::Load, &mut output);
+        let mut session = Session::new(self.searching.options(), Purpose::Load, self.searching.common.program_output());
         let progress = Progress::start("searching", 1);
         let mut found = self.search(&mut session);
         let is_written = session.finish_certificate(self.cert.as_deref());
@@ -58,7 +56,6 @@ impl Query {
             (_, status) => status,
         };
         let diagnostics = session.report.diagnostics;
-        drop(output);
         if self.searching.common.json {
             say_json(&QueryReport { status, found: found.unwrap_or_default(), certified, diagnostics });
             return status;
@@ -75,28 +72,22 @@ impl Query {
 
     fn search(&self, session: &mut Session) -> Option<Found> {
         let mut loaded = session.load(&self.file)?;
-        let local_from = loaded.program.declarations.len();
-        let goal = session.goal(&mut loaded, &self.goal)?;
         session.begin_certificate(self.cert.as_deref()).then_some(())?;
         let wanted = Wanted {
             limit: if self.all || self.count { None } else { self.limit.or(Some(1)) },
             shown: if self.count { 0 } else { u64::MAX },
             show_proofs: self.proof,
-            certify: session.begin_section(&loaded.program, &goal, local_from),
-            seed: session.options.seed,
-            deadline: Deadline::after(session.options.timeout),
+            interleaved: !self.count,
             ..Wanted::default()
         };
         let mut answers = Vec::new();
-        let Outcome { found, stop, .. } = session.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
+        let found = session.answer(&mut loaded, &self.goal, wanted, &mut |answer| {
             if !self.searching.common.json {
                 return say(answer);
             }
             answers.push(answer);
             true
-        });
-        session.end_program(&loaded.program, Vec::new());
-        stop.map(|stop| session.tell_stop(stop));
+        })?;
         Some(Found { answers, ..found })
     }
 }

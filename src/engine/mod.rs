@@ -80,7 +80,7 @@ pub struct Search<'a> {
     pub program: &'a mut Program,
     goal: &'a Goal,
     settings: Settings,
-    output: &'a mut dyn Write,
+    pub output: &'a mut dyn Write,
     code: Code,
     machine: Machine,
     next: Address,

@@ -17,7 +17,7 @@ pub struct Case {
 
 impl Report {
     /// A case for each item, and one for loading the program.
-    pub fn cases(&self, program: &str, allow_assumptions: bool) -> Vec<Case> {
+    pub(crate) fn cases(&self, program: &str, allow_assumptions: bool) -> Vec<Case> {
         let errors = || self.diagnostics.iter().filter(|message| message.severity == "error");
         let loading = Case {
             file: program.to_owned(),
@@ -84,7 +84,7 @@ fn annotation(level: &str, file: &str, place: &str, message: &str) -> String {
 }
 
 impl Message {
-    pub fn annotation(&self) -> String {
+    pub(crate) fn annotation(&self) -> String {
         let text = self.notes.iter().fold(self.message.clone(), |text, note| format!("{text}\n{note}"));
         annotation(self.severity, &self.file, &format!("line={},col={}", self.line, self.column), &text)
     }

@@ -14,13 +14,20 @@ use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
 use std::path::Path;
 
+/// An error or a warning.
 #[derive(Clone, Debug, Serialize)]
 pub struct Message {
+    /// `error` or `warning`.
     pub severity: &'static str,
+    /// What is wrong.
     pub message: String,
+    /// The file that it is about.
     pub file: String,
+    /// Counted from 1.
     pub line: usize,
+    /// Counted from 1, in characters.
     pub column: usize,
+    /// Hints and further detail.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
     /// As a terminal shows it.
@@ -37,7 +44,7 @@ pub fn colour(stream: &impl IsTerminal) -> bool {
 const LONGEST_LINE: usize = 1000;
 
 impl Message {
-    pub fn new(sources: &Sources, diagnostic: Diagnostic) -> Self {
+    pub(crate) fn new(sources: &Sources, diagnostic: Diagnostic) -> Self {
         let Diagnostic { severity, message, span, notes } = diagnostic;
         let (file, (line, column)) = (sources.file(span.file), sources.position(span));
         let path = file.path.display().to_string();
@@ -59,7 +66,7 @@ impl Message {
         Message { severity, message, file: path, line, column, notes, rendered }
     }
 
-    pub fn about_file(path: &Path, message: String) -> Self {
+    pub(crate) fn about_file(path: &Path, message: String) -> Self {
         let file = path.display().to_string();
         let rendered = format!("error: {}: {}\n", one_line(&file), one_line(&message));
         Message { severity: "error", message, file, line: 1, column: 1, notes: Vec::new(), rendered }

@@ -16,14 +16,19 @@ use serde::Serialize;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
+    /// Everything holds.
     #[default]
     Ok,
+    /// A limit was hit, or something is assumed or unchecked.
     Undecided,
+    /// A query or a claim fails.
     Failed,
+    /// The input is bad.
     Error,
 }
 
 impl Status {
+    /// 0, 3, 1 or 2.
     pub fn exit_code(self) -> u8 {
         match self {
             Status::Ok => 0,
@@ -45,18 +50,24 @@ impl From<lollicert_verify::Status> for Status {
     }
 }
 
+/// What became of one directive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ItemStatus {
+    /// It is established as stated.
     Holds,
+    /// It is not.
     Fails,
+    /// A limit of time or memory was hit.
     Undecided,
+    /// It stands only by `%trustme`.
     Assumed,
+    /// There is no checker for it, or it was not run.
     Unchecked,
 }
 
 impl ItemStatus {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             ItemStatus::Holds => "holds",
             ItemStatus::Fails => "fails",
@@ -66,7 +77,7 @@ impl ItemStatus {
         }
     }
 
-    pub fn outcome(self, allow_assumptions: bool) -> Status {
+    pub(crate) fn outcome(self, allow_assumptions: bool) -> Status {
         match self {
             ItemStatus::Holds => Status::Ok,
             ItemStatus::Fails => Status::Failed,
@@ -79,22 +90,29 @@ impl ItemStatus {
 /// One solution, in the program's own language.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Answer {
+    /// The values of the goal's variables. Those left unbound are not listed.
     pub bindings: Vec<Binding>,
+    /// Equations left unsolved. An answer that has any is not certified.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub constraints: Vec<String>,
+    /// The proof term, if it was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<String>,
 }
 
+/// `variable = value`
 #[derive(Clone, Debug, Serialize)]
 pub struct Binding {
+    /// As the goal names it.
     pub variable: String,
+    /// A term in the program's language.
     pub value: String,
 }
 
 /// What a search found.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Found {
+    /// How many derivations were found.
     pub solutions: u64,
     /// How many of the solutions leave constraints unsolved.
     pub constrained: u64,
@@ -102,12 +120,13 @@ pub struct Found {
     pub complete: bool,
     /// Whether a certificate shows that there are no other answers.
     pub exhaustive: bool,
+    /// The solutions in order. A report of `check` has only the first 20.
     pub answers: Vec<Answer>,
 }
 
 impl Found {
     /// Whether a certificate of the search states something, and leaves out no solution.
-    pub fn is_certifiable(&self) -> bool {
+    pub(crate) fn is_certifiable(&self) -> bool {
         self.constrained == 0 && (self.solutions > 0 || self.exhaustive)
     }
 }
@@ -115,42 +134,53 @@ impl Found {
 /// One directive that asks something.
 #[derive(Clone, Debug, Serialize)]
 pub struct Item {
+    /// Such as `query`, `mode` or `terminates`.
     pub kind: &'static str,
+    /// The goal or claim as written.
     pub subject: String,
+    /// The file that has the directive.
     pub file: String,
+    /// Counted from 1.
     pub line: usize,
+    /// What became of it.
     pub status: ItemStatus,
     /// Whether a certificate holds the evidence.
     pub certified: bool,
+    /// What its search found, if it is a query.
     #[serde(flatten)]
     pub found: Option<Found>,
+    /// Conditions of a claim, or why it does not hold.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
 }
 
+/// What a run found. It serialises as `lollicert check --json` prints it.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Report {
+    /// The worst outcome.
     pub status: Status,
+    /// In source order.
     pub items: Vec<Item>,
+    /// Errors and warnings.
     pub diagnostics: Vec<Message>,
 }
 
 impl Report {
     /// Reports bad input that has no place in a source text.
-    pub fn refuse(&mut self, path: &std::path::Path, message: String) {
+    pub(crate) fn refuse(&mut self, path: &std::path::Path, message: String) {
         self.diagnostics.push(Message::about_file(path, message));
         self.status = Status::Error;
     }
 
     /// Notes that the certificate was not written after all.
-    pub fn withdraw_certificate(&mut self) {
+    pub(crate) fn withdraw_certificate(&mut self) {
         for item in &mut self.items {
             item.certified = false;
             item.found.iter_mut().for_each(|found| found.exhaustive = false);
         }
     }
 
-    pub fn append(&mut self, other: Report) {
+    pub(crate) fn append(&mut self, other: Report) {
         self.status = self.status.max(other.status);
         self.items.extend(other.items);
         self.diagnostics.extend(other.diagnostics);

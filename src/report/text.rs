@@ -26,7 +26,7 @@ pub fn abridged(text: &str) -> String {
 
 impl Item {
     /// The item's lines, from just after the name of its status.
-    pub fn after_status(&self) -> String {
+    pub(crate) fn after_status(&self) -> String {
         let (Item { file, line, kind, .. }, gap) = (self, 10 - self.status.name().len());
         let mut text = one_line(&format!("{:gap$}{file}:{line}: {kind} {}", "", abridged(&self.subject))).into_owned();
         let mut details = self.notes.clone();
@@ -41,7 +41,7 @@ impl Item {
 
 impl Report {
     /// One line on what holds and what is certified.
-    pub fn summary(&self, programs: usize) -> String {
+    pub(crate) fn summary(&self, programs: usize) -> String {
         use ItemStatus::*;
         let count = |wanted: &dyn Fn(&Item) -> bool| self.items.iter().filter(|item| wanted(item)).count() as u64;
         let mut parts = vec![format!("{} of {} hold", count(&|item| item.status == Holds), self.items.len())];
@@ -64,3 +64,12 @@ impl Report {
         format!("{outcome}: {}{scope}", parts.join(", "))
     }
 }
+
+/// The diagnostics, one a line.
+impl Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.diagnostics.iter().try_for_each(|message| writeln!(out, "{}", one_line(&message.brief())))
+    }
+}
+
+impl std::error::Error for Report {}

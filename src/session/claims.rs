@@ -2,7 +2,6 @@
 
 use super::{Purpose, Session};
 use crate::analysis::{self, Verdict};
-use crate::limits::Deadline;
 use crate::logic::{Program, Statement};
 use crate::report::{ItemStatus, Status};
 
@@ -19,14 +18,14 @@ pub fn kind(statement: &Statement) -> &'static str {
 }
 
 impl Session<'_> {
-    pub(super) fn finish_program(&mut self, program: &mut Program) {
+    pub fn finish_program(&mut self, program: &mut Program) {
         let (claims, positions): (Vec<_>, Vec<_>) = std::mem::take(&mut self.claims).into_iter().unzip();
         if let Purpose::Outline { .. } = self.purpose {
             let subjects = claims.iter().map(|claim| analysis::subject(&claim.statement)).zip(positions);
             self.asking.claims = subjects.filter_map(|(subject, position)| Some((subject?, position))).collect();
             return self.end_program(program, Vec::new());
         }
-        let deadline = Deadline::after(self.options.timeout);
+        let deadline = self.deadline();
         let analysis = analysis::check(program, &claims, &self.thawed, &self.goals, &deadline);
         let is_certified = self.certificate.is_some();
         self.end_program(program, if is_certified { analysis.evidence.records() } else { Vec::new() });

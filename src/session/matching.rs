@@ -50,8 +50,7 @@ pub fn demand_source(
 impl Source {
     /// Loads files. Their queries run only if `counting`, apart from `%solve`.
     fn read(paths: &[&Path], options: &Options, counting: bool) -> Result<Source, Report> {
-        let mut output = std::io::sink();
-        let mut session = Session::new(options.clone(), Purpose::Outline { counting }, &mut output);
+        let mut session = Session::new(options.clone(), Purpose::Outline { counting }, std::io::sink());
         session.certificate = Some(Writer::in_memory());
         let loaded = paths.iter().filter(|path| session.check(path)).count();
         match session.certificate {

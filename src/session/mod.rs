@@ -7,6 +7,7 @@ mod discovery;
 mod matching;
 mod queries;
 
+pub use answers::describe;
 pub use discovery::{Root, discover};
 pub use matching::demand_source;
 pub use queries::{Outcome, Wanted};
@@ -14,14 +15,16 @@ pub use queries::{Outcome, Wanted};
 use crate::certificate::Writer;
 use crate::elaborate::{Frontend, Host, frontend};
 use crate::engine::Catalogue;
+use crate::limits::Deadline;
 use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution, Term};
 use crate::report::{Item, ItemStatus, Message, Report, Status};
-use crate::source::{Diagnostic, Severity, Sources, Span, language_of};
+use crate::source::{Diagnostic, FileId, Severity, Sources, Span, language_of};
 use certifying::Asked;
 use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
+/// How to search and what to show.
 #[derive(Clone, Debug)]
 pub struct Options {
     /// Bounds each search, and the analysis of each program.
@@ -30,6 +33,7 @@ pub struct Options {
     pub memory: usize,
     /// Makes every forward schedule random, not only those of later attempts.
     pub seed: Option<u64>,
+    /// Whether what is assumed or unchecked leaves the status `ok`.
     pub allow_assumptions: bool,
     /// Whether to show implicit arguments and type instances.
     pub implicit: bool,
@@ -57,6 +61,8 @@ pub enum Purpose {
 /// A program, with the names that are in scope at its end.
 pub struct Loaded {
     pub program: Program,
+    /// How many declarations are the program's own. Goals may declare more.
+    pub own: usize,
     frontend: Box<dyn Frontend>,
 }
 
@@ -66,7 +72,9 @@ pub struct Session<'a> {
     pub report: Report,
     purpose: Purpose,
     /// Where the program's own `write` goes.
-    output: &'a mut dyn Write,
+    output: Box<dyn Write + 'a>,
+    /// Interrupting it stops every search and analysis.
+    interrupt: Deadline,
     catalogue: Catalogue,
     /// The claims about the current program, each with the position of its item.
     pub claims: Vec<(Claim, usize)>,
@@ -84,12 +92,12 @@ pub struct Session<'a> {
 impl Loaded {
     pub fn empty(language: Language) -> Self {
         let mut program = Program::new(language);
-        Loaded { frontend: frontend(&mut program), program }
+        Loaded { frontend: frontend(&mut program), own: program.declarations.len(), program }
     }
 }
 
 impl<'a> Session<'a> {
-    pub fn new(options: Options, purpose: Purpose, output: &'a mut dyn Write) -> Self {
+    pub fn new(options: Options, purpose: Purpose, output: impl Write + 'a) -> Self {
         let (sources, report, catalogue, claims, thawed, goals, certificate, asking, asked, broken) =
             Default::default();
         Session {
@@ -97,7 +105,8 @@ impl<'a> Session<'a> {
             sources,
             report,
             purpose,
-            output,
+            output: Box::new(output),
+            interrupt: Deadline::default(),
             catalogue,
             claims,
             thawed,
@@ -109,13 +118,37 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// When a search or an analysis that starts now must stop.
+    pub fn deadline(&self) -> Deadline {
+        self.interrupt.renewed(self.options.timeout)
+    }
+
+    /// As [`Session::deadline`], forgetting any earlier interrupt.
+    pub fn restart_clock(&mut self) -> Deadline {
+        self.interrupt = Deadline::default();
+        self.deadline()
+    }
+
     /// Loads a file as a program of its own. Without a program, the report says why.
     pub fn load(&mut self, path: &Path) -> Option<Loaded> {
+        let read = self.sources.read(path);
+        let file = read.map_err(|error| self.report.refuse(path, format!("cannot read the file: {error}"))).ok()?;
+        self.load_file(file)
+    }
+
+    /// As [`Session::load`], for a file that holds `text`.
+    pub fn load_text(&mut self, path: &Path, text: &str) -> Option<Loaded> {
+        let file = self.sources.add(path, text);
+        self.load_file(file)
+    }
+
+    fn load_file(&mut self, file: FileId) -> Option<Loaded> {
         (self.catalogue, self.claims, self.thawed, self.goals, self.broken) = Default::default();
-        let known = language_of(path).ok_or("the name must end in .lo, .elf, .thm, .quy, .cfg or .pl".to_owned());
-        let read = self.sources.read(path).map_err(|error| format!("cannot read the file: {error}"));
-        let (file, language) =
-            read.and_then(|file| Ok((file, known?))).map_err(|why| self.report.refuse(path, why)).ok()?;
+        let path = &self.sources.file(file).path;
+        let Some(language) = language_of(path) else {
+            self.report.refuse(path, "the name must end in .lo, .elf, .thm, .quy, .cfg or .pl".to_owned());
+            return None;
+        };
         if self.sources.file(file).text.trim().is_empty() {
             self.report(Diagnostic::warning(Span::new(file, 0..0), "the file is empty"));
         }
@@ -124,7 +157,14 @@ impl<'a> Session<'a> {
         if self.broken {
             self.end_program(&loaded.program, Vec::new());
         }
-        (!self.broken).then_some(loaded)
+        (!self.broken).then_some(Loaded { own: loaded.program.declarations.len(), ..loaded })
+    }
+
+    /// Adds to a program what the user has typed.
+    pub fn extend(&mut self, loaded: &mut Loaded, text: &str) {
+        let file = self.sources.add(Path::new("<input>"), text);
+        loaded.frontend.load(&mut loaded.program, file, self);
+        (loaded.own, self.broken) = (loaded.program.declarations.len(), false);
     }
 
     /// Loads a file, runs its queries and checks its claims. Returns whether it loaded.
@@ -136,10 +176,8 @@ impl<'a> Session<'a> {
     pub fn goal(&mut self, loaded: &mut Loaded, text: &str) -> Option<Goal> {
         let file = self.sources.add(Path::new("<goal>"), text);
         let goal = loaded.frontend.goal(&mut loaded.program, file, self);
-        goal.filter(|_| !std::mem::take(&mut self.broken)).or_else(|| {
-            self.broken = false;
-            None
-        })
+        let is_broken = std::mem::take(&mut self.broken);
+        goal.filter(|_| !is_broken)
     }
 
     /// Adds a message that does not stop loading.

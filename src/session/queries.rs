@@ -1,7 +1,7 @@
 //! Runs goals and query directives.
 
 use super::answers::describe;
-use super::{Purpose, Session};
+use super::{Loaded, Purpose, Session};
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
 use crate::logic::{Expectation, Goal, Program, Query, Solution};
@@ -19,6 +19,8 @@ pub struct Wanted {
     /// How many answers to describe.
     pub shown: u64,
     pub show_proofs: bool,
+    /// Whether answers are printed among what the program writes, so that its last line must be ended first.
+    pub interleaved: bool,
     /// Whether to return the solutions, with their proofs.
     pub keep: bool,
     /// Whether to write each solution to the certificate's open section, as it is found.
@@ -51,13 +53,17 @@ impl Session<'_> {
             stages: wanted.stages,
             trace: self.options.trace,
         };
-        let mut search = match Search::new(program, &mut self.catalogue, goal, settings, self.output) {
+        let mut search = match Search::new(program, &mut self.catalogue, goal, settings, &mut self.output) {
             Ok(search) => search,
             Err(stop) => return Outcome { stop: Some(stop), ..Outcome::default() },
         };
         let Outcome { mut found, mut stop, mut kept } = Outcome::default();
         while wanted.limit.is_none_or(|limit| found.solutions < limit) {
-            match search.advance() {
+            let advanced = search.advance();
+            if wanted.interleaved {
+                search.output.flush().ok();
+            }
+            match advanced {
                 Ok(true) => found.solutions += 1,
                 ended => {
                     found.complete = ended.is_ok() && !search.was_cut_short();
@@ -81,6 +87,23 @@ impl Session<'_> {
             }
         }
         Outcome { found, stop, kept }
+    }
+
+    /// Solves a goal that is not in a file, and writes it and its program to the certificate, if there is one.
+    pub fn answer(
+        &mut self,
+        loaded: &mut Loaded,
+        text: &str,
+        wanted: Wanted,
+        visit: &mut dyn FnMut(Answer) -> bool,
+    ) -> Option<Found> {
+        let goal = self.goal(loaded, text)?;
+        let certify = self.begin_section(&loaded.program, &goal, loaded.own);
+        let wanted = Wanted { certify, seed: self.options.seed, deadline: self.deadline(), ..wanted };
+        let Outcome { found, stop, .. } = self.solve(&mut loaded.program, &goal, &wanted, visit);
+        self.end_program(&loaded.program, Vec::new());
+        stop.map(|stop| self.tell_stop(stop));
+        Some(found)
     }
 
     /// Reports why a search stopped, and returns the status of its item.
@@ -115,11 +138,12 @@ impl Session<'_> {
             stages,
             shown: SHOWN,
             show_proofs: false,
+            interleaved: false,
             // Only the last attempt is written, and which one that is shows only at its end.
             keep: is_solve || certify && attempts > 1,
             certify: certify && attempts <= 1,
             seed: self.options.seed,
-            deadline: Deadline::after(self.options.timeout),
+            deadline: self.deadline(),
         };
         let is_expected = |found: &Found| is_skipped || expected.is_none_or(|expected| found.solutions == expected);
         let mut attempt = 1;

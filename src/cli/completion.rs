@@ -1,0 +1,79 @@
+//! `lollicert completion`
+
+use super::{Common, say, say_json, show_messages};
+use crate::completion::{Completion, as_prolog, definitions, predicates};
+use crate::logic::{Constant, Language, Program};
+use crate::report::{Message, Status};
+use crate::session::{Purpose, Session};
+use crate::source::suggest;
+use serde::Serialize;
+use std::path::PathBuf;
+
+/// Print each predicate as one goal: residuated, optimised, and as its iff-completion
+#[derive(clap::Args)]
+#[command(after_help = "Example: lollicert completion examples/peano.pl plus")]
+pub struct Complete {
+    file: PathBuf,
+    /// NAME or NAME/ARITY [default: every predicate]
+    predicate: Option<String>,
+    /// Print the optimised form as a Prolog program that runs
+    #[arg(long)]
+    prolog: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Default, Serialize)]
+struct CompletionReport {
+    status: Status,
+    predicates: Vec<Completion>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    program: Option<String>,
+    diagnostics: Vec<Message>,
+}
+
+impl Complete {
+    pub fn run(self) -> Status {
+        let mut session = Session::new(self.common.options(), Purpose::Load, self.common.program_output());
+        let described = session.load(&self.file).map(|mut loaded| self.describe(&mut loaded.program));
+        let described = described.transpose().map_err(|why| session.report.refuse(&self.file, why));
+        let (status, diagnostics) = (session.report.status, session.report.diagnostics);
+        let report = CompletionReport { status, diagnostics, ..described.ok().flatten().unwrap_or_default() };
+        if self.common.json {
+            say_json(&report);
+            return status;
+        }
+        show_messages(&report.diagnostics);
+        let blocks: Vec<_> = report.predicates.iter().map(|predicate| predicate.rendered.as_str()).collect();
+        let text = report.program.unwrap_or_else(|| blocks.join("\n"));
+        text.strip_suffix('\n').map(say);
+        status
+    }
+
+    fn describe(&self, program: &mut Program) -> Result<CompletionReport, String> {
+        if self.prolog && program.language != Language::Prolog {
+            return Err("--prolog needs a Prolog program".to_owned());
+        }
+        let chosen = self.choose(program)?;
+        let definitions = definitions(program, &chosen);
+        let predicates = definitions.iter().map(|definition| definition.describe(program)).collect();
+        let program = self.prolog.then(|| as_prolog(program, &definitions));
+        Ok(CompletionReport { predicates, program, ..CompletionReport::default() })
+    }
+
+    fn choose(&self, program: &mut Program) -> Result<Vec<Constant>, String> {
+        let all: Vec<_> = predicates(program).collect();
+        let Some(wanted) = &self.predicate else { return Ok(all) };
+        let is_wanted = |&predicate: &Constant| {
+            let (arity, name) = (program.arity(predicate), program.name(predicate));
+            name == wanted || format!("{name}/{arity}") == *wanted
+        };
+        let chosen: Vec<_> = all.iter().copied().filter(is_wanted).collect();
+        if chosen.is_empty() {
+            let meant = suggest(wanted, all.iter().map(|&predicate| program.name(predicate)));
+            let hint = meant.map_or(String::new(), |name| format!("; did you mean `{name}`?"));
+            return Err(format!("there is no predicate `{wanted}`{hint}"));
+        }
+        Ok(chosen)
+    }
+}

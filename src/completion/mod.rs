@@ -1,0 +1,133 @@
+//! Each predicate as one goal: its residuation, the optimised form, and the iff-completion.
+//!
+//! The residuals and their equations are those that the engine compiles. This module only names their variables,
+//! places the quantifiers and joins them.
+
+mod goal;
+mod notation;
+mod program;
+
+pub use program::as_prolog;
+
+use crate::engine::residuate::{Placed, residuate};
+use crate::logic::{Class, Constant, Head, Modality, Node, Program, Term};
+use goal::{Disjunct, Form};
+use notation::Notation;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+
+/// `∀x̄. p(x̄) ← G`, where the parameters `0..arity` are `x̄`.
+pub struct Definition {
+    predicate: Constant,
+    arity: usize,
+    call: Term,
+    residuated: Vec<Disjunct>,
+    optimised: Vec<Disjunct>,
+    /// Whether search may also find its atoms among the hypotheses.
+    assumable: bool,
+}
+
+/// A [`Definition`] as text. Each goal is on one line.
+#[derive(Serialize)]
+pub struct Completion {
+    pub predicate: String,
+    pub residuated: String,
+    pub optimised: String,
+    pub completion: String,
+    /// Whether hypotheses may prove more than the completion says.
+    pub assumable: bool,
+    #[serde(skip)]
+    pub rendered: String,
+}
+
+/// The definitions of these predicates, from the unrestricted clauses in source order.
+pub fn definitions(program: &mut Program, predicates: &[Constant]) -> Vec<Definition> {
+    let assumable = assumable(program);
+    let empty = |&predicate: &Constant| {
+        let arity = program.arity(predicate);
+        let arguments: Vec<_> = (0..arity as u32).map(|number| program.terms.parameter(number)).collect();
+        let call = program.terms.root(Head::Const(predicate), &arguments);
+        let assumable = assumable.contains(&predicate);
+        Definition { predicate, arity, call, residuated: Vec::new(), optimised: Vec::new(), assumable }
+    };
+    let mut definitions: Vec<_> = predicates.iter().map(empty).collect();
+    let positions: FxHashMap<_, _> = predicates.iter().copied().zip(0..).collect();
+    for clause in program.constants() {
+        if program[clause].modality() != Some(Modality::Unrestricted) {
+            continue;
+        }
+        let (formula, outline) = (program[clause].classifier, std::mem::take(&mut program[clause].outline));
+        for residual in residuate(program, Placed::new(formula, &outline), program[clause].outside_in) {
+            let Some(&position) = residual.family(program).and_then(|family| positions.get(&family)) else { continue };
+            let definition: &mut Definition = &mut definitions[position];
+            definition.residuated.extend(Disjunct::of(program, &residual, definition.call, Form::Residuated));
+            definition.optimised.extend(Disjunct::of(program, &residual, definition.call, Form::Optimised));
+        }
+        program[clause].outline = outline;
+    }
+    definitions
+}
+
+/// Every predicate of a program, in the order of their declarations.
+pub fn predicates(program: &Program) -> impl Iterator<Item = Constant> {
+    program.constants().filter(|&constant| program[constant].class == Class::Predicate)
+}
+
+/// The heads of local clauses, of forward conclusions, and of linear and affine hypotheses.
+fn assumable(program: &mut Program) -> FxHashSet<Constant> {
+    #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+    enum Side {
+        Clause,
+        Hypothesis,
+        Goal,
+    }
+    let start = |declaration: &crate::logic::Declaration| match declaration.modality()? {
+        Modality::Unrestricted => Some((declaration.classifier, Side::Clause)),
+        _ => Some((declaration.classifier, Side::Hypothesis)),
+    };
+    let mut pending: Vec<_> = program.declarations.iter().filter_map(start).collect();
+    let (mut heads, mut seen) = (FxHashSet::default(), FxHashSet::default());
+    while let Some((formula, side)) = pending.pop() {
+        let formula = program.unfold(formula);
+        let opposite = if side == Side::Goal { Side::Hypothesis } else { Side::Goal };
+        match program.terms.node(formula) {
+            Node::Root(Head::Const(family), _) => heads.extend((side == Side::Hypothesis).then_some(family)),
+            _ if !seen.insert((formula, side)) => {}
+            Node::Pi(domain, body) if !program.is_implication(domain, body) => pending.push((body, side)),
+            Node::Pi(left, right) | Node::Lolli(left, right) => pending.extend([(left, opposite), (right, side)]),
+            Node::Monad(body) if side == Side::Clause => pending.push((body, Side::Hypothesis)),
+            Node::With(left, right) | Node::Tensor(left, right) | Node::Plus(left, right) => {
+                pending.extend([(left, side), (right, side)]);
+            }
+            Node::Monad(body) | Node::Exists(_, body) | Node::Bang(body) | Node::Affine(body) | Node::Once(body) => {
+                pending.push((body, side));
+            }
+            _ => {}
+        }
+    }
+    heads
+}
+
+impl Definition {
+    pub fn describe(&self, program: &Program) -> Completion {
+        let notation = Notation::logical(program);
+        let [residuated, optimised] = [&self.residuated, &self.optimised].map(|goal| notation.disjuncts(goal));
+        let arguments: Vec<_> = (0..self.arity).map(goal::argument_name).collect();
+        let closure = if arguments.is_empty() { String::new() } else { format!("∀{}. ", arguments.join(" ")) };
+        let head = format!("{closure}{} ↔", notation.call(self.call));
+        let predicate = format!("{}/{}", program.name(self.predicate), self.arity);
+        let (inline, broken) = (format!(" {} ", notation.or), format!("\n{:13}{} ", "", notation.or));
+        let mut rendered = format!(
+            "{predicate}\n  residuated   {}\n  optimised    {}\n  completion   {head}\n{:15}{1}\n",
+            residuated.join(&broken),
+            optimised.join(&broken),
+            ""
+        );
+        if self.assumable {
+            rendered += "  The program also assumes such atoms. The completion holds where none is assumed.\n";
+        }
+        let (residuated, optimised) = (residuated.join(&inline), optimised.join(&inline));
+        let completion = format!("{head} {optimised}");
+        Completion { predicate, residuated, optimised, completion, assumable: self.assumable, rendered }
+    }
+}

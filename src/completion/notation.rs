@@ -1,0 +1,88 @@
+//! Writes a goal with the lecture's connectives, and its terms in the program's own language.
+
+use super::goal::{Disjunct, Instruction, argument_name};
+use crate::logic::{Language, Node, Program, Term};
+use crate::syntax::{Naming, show};
+
+pub struct Notation<'a> {
+    program: &'a Program,
+    and: &'static str,
+    pub or: &'static str,
+    truth: &'static str,
+    falsehood: &'static str,
+}
+
+impl<'a> Notation<'a> {
+    /// In LolliMon the connectives are the linear ones.
+    pub fn logical(program: &'a Program) -> Self {
+        match program.language {
+            Language::LolliMon => Notation { program, and: "⊗", or: "⊕", truth: "1", falsehood: "0" },
+            _ => Notation { program, and: "∧", or: "∨", truth: "⊤", falsehood: "⊥" },
+        }
+    }
+
+    pub fn call(&self, call: Term) -> String {
+        let parameter = |number| argument_name(number as usize);
+        show(self.program, call, Naming { bound: &[], parameter: &parameter, implicit: true })
+    }
+
+    /// The disjuncts of a predicate's goal, ready to be joined.
+    pub fn disjuncts(&self, goal: &[Disjunct]) -> Vec<String> {
+        let write = |disjunct: &Disjunct| self.branch(disjunct, &disjunct.instructions, goal.len() > 1);
+        if goal.is_empty() { vec![self.falsehood.to_owned()] } else { goal.iter().map(write).collect() }
+    }
+
+    /// An equation on an implicit argument needs it shown, so all of them are.
+    fn term(&self, within: &Disjunct, term: Term) -> String {
+        let parameter = |number: u32| within.variables[number as usize].name.clone();
+        show(self.program, term, Naming { bound: &[], parameter: &parameter, implicit: true })
+    }
+
+    /// With parentheses unless it is an atom or arithmetic.
+    fn operand(&self, within: &Disjunct, term: Term) -> String {
+        match self.program.terms.node(term) {
+            Node::Lam(_) | Node::Pi(..) | Node::Lolli(..) | Node::With(..) | Node::Plus(..) => {
+                format!("({})", self.term(within, term))
+            }
+            _ => self.term(within, term),
+        }
+    }
+
+    fn branch(&self, within: &Disjunct, instructions: &[Instruction], among_others: bool) -> String {
+        let (mut text, mut is_open) = (String::new(), true);
+        for instruction in instructions {
+            if !is_open {
+                text += &format!(" {} ", self.and);
+            }
+            is_open = matches!(instruction, Instruction::Exists(_));
+            text += &self.instruction(within, instruction);
+        }
+        text += if is_open { self.truth } else { "" };
+        if among_others && (instructions.len() > 1 || is_open && !instructions.is_empty()) {
+            return format!("({text})");
+        }
+        text
+    }
+
+    fn instruction(&self, within: &Disjunct, instruction: &Instruction) -> String {
+        match instruction {
+            Instruction::Exists(number) => {
+                let variable = &within.variables[*number as usize];
+                let classifier = variable.classifier.map(|it| format!(":{}", self.operand(within, it)));
+                format!("∃{}{}. ", variable.name, classifier.unwrap_or_default())
+            }
+            Instruction::Equal(left, right) => {
+                format!("{} ≐ {}", self.operand(within, *left), self.operand(within, *right))
+            }
+            Instruction::Solve(goal) => self.operand(within, *goal),
+            Instruction::Choice(branches) => match branches.as_slice() {
+                [] => self.falsehood.to_owned(),
+                [only] => self.branch(within, only, true),
+                _ => {
+                    let branches: Vec<_> = branches.iter().map(|branch| self.branch(within, branch, true)).collect();
+                    format!("({})", branches.join(&format!(" {} ", self.or)))
+                }
+            },
+        }
+    }
+}
