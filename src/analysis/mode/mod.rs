@@ -2,7 +2,7 @@
 
 use super::table::{Cause, Table};
 use lollicert_verify::analysis::{
-    Atom, Comparer, Constant, Form, Lemma, LemmaId, Logic, Mode, PHASE, Property, State, arity, positions,
+    Atom, Comparer, Constant, Lemma, LemmaId, Logic, Mode, PHASE, Property, State, arity, positions, type_arguments,
 };
 use std::cmp::Reverse;
 
@@ -98,14 +98,4 @@ pub fn cite(
         cited.extend(table.stands(stored).then_some(stored));
     }
     cited
-}
-
-/// How many of a family's leading arguments are types.
-fn type_arguments(logic: &dyn Logic, family: Constant) -> usize {
-    let kind = (family != PHASE).then(|| logic.declared(family).classifier);
-    let past_type = |&kind: &u32| match logic.form(kind) {
-        Form::Pi(domain, body) if matches!(logic.form(domain), Form::Type) => Some(body),
-        _ => None,
-    };
-    std::iter::successors(kind, past_type).skip(1).count()
 }

@@ -47,6 +47,7 @@ pub fn find_measure(
     for firing in firings {
         bench.on(firing).adds_ground_atoms().map_err(|fault| Failure::of(lemma, fault, None))?;
     }
+    left.retain(|firing| firing.rule.unrestricted);
     loop {
         let mut targets: Vec<&Firing> = left.iter().copied().filter(|firing| adds_linear_atoms(firing)).collect();
         let failure = match targets.first() {

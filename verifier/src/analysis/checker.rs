@@ -141,6 +141,10 @@ impl Analyses {
             (0..self.lemmas.count()).all(|id| stated.contains(&id) || !self.lemmas.is_declared(id)),
             "a mode is not claimed"
         );
+        let persists = |family: &u32| self.survey.as_ref().is_some_and(|survey| survey.persistent.contains(family));
+        if let Some(family) = self.measure.linear_only().into_iter().find(persists) {
+            reject!("{} has a weight, but is not linear-only", name(family))
+        }
         let mut users = Users::of(&self.uses);
         for local in &self.locals {
             for owed in local.site.owes(&self.lemmas).into_iter().filter(|owed| !local.satisfied.contains(owed)) {
@@ -212,7 +216,7 @@ impl Analyses {
         let is_member = |&id: &LemmaId| {
             members.iter().any(|&it| lemmas[it].family == lemmas[id].family && lemmas.modes(it) == lemmas.modes(id))
         };
-        (lemmas.is_declared(mode) || !lemmas.modes(mode).contains(&Mode::Input))
+        lemmas.is_public(mode)
             && lemmas.about(lemmas[mode].family).iter().filter(fits).all(is_member)
     }
 }

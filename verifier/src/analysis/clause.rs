@@ -124,7 +124,7 @@ impl Clause {
     pub fn of(logic: &mut dyn Logic, constant: Constant) -> Clause {
         let declared = logic.declared(constant);
         let (mut reader, mut global) = (Reader::new(logic, declared.outside_in), Hypotheses::default());
-        reader.invert(declared.classifier, 0, Setting::default(), declared.unrestricted, &mut global);
+        reader.hypothesis(declared.classifier, 0, false, declared.unrestricted, &mut global);
         Clause { constant, global, ..reader.clause }
     }
 
@@ -249,12 +249,12 @@ impl<'a> Reader<'a> {
             Form::Exists(a, b) => self.under(Quantifier::Logic, a, place, |r, at| r.goal(b, at, setting, steps)),
             Form::Pi(a, b) => {
                 if self.logic.is_implication(a, b) {
-                    self.assume(a, place, Setting { banged: true, ..setting }, steps);
+                    self.assume(a, place, setting, true, steps);
                 }
                 self.under(Quantifier::Parameter, a, place, |r, at| r.goal(b, at, hypothetical, steps));
             }
             Form::Lolli(a, b) => {
-                let (absurd, mut body) = (self.assume(a, place, setting, steps), Vec::new());
+                let (absurd, mut body) = (self.assume(a, place, setting, false, steps), Vec::new());
                 part(self, 1, b, hypothetical, if absurd { &mut body } else { steps });
                 if absurd {
                     steps.push(Step::Either(vec![body, Vec::new()]));
@@ -265,9 +265,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Assumes the left part of the implication at `place`, and says whether that may prove the goal outright.
-    fn assume(&mut self, formula: Term, place: Place, setting: Setting, steps: &mut Vec<Step>) -> bool {
+    fn assume(&mut self, formula: Term, place: Place, mut setting: Setting, unrestricted: bool, steps: &mut Vec<Step>) -> bool {
+        setting.banged |= unrestricted;
         let (place, mut assumed) = (self.part(place, 0), Hypotheses::default());
-        self.invert(formula, place, setting, setting.banged, &mut assumed);
+        self.invert(formula, place, setting, unrestricted, &mut assumed);
         self.clause.local.extend(assumed.rules.iter().cloned());
         steps.extend(assumed.opaque.map(Step::Opaque));
         steps.push(Step::Assume(assumed.rules));
@@ -288,19 +289,29 @@ impl<'a> Reader<'a> {
                 part(self, 0, a, setting, unrestricted);
                 part(self, 1, b, setting, unrestricted);
             }
-            Form::Bang(a) => part(self, 0, a, Setting { banged: true, ..setting }, true),
-            Form::Affine(a) => part(self, 0, a, setting, false),
+            Form::Bang(a) => {
+                let place = self.part(place, 0);
+                self.hypothesis(a, place, true, true, into);
+            }
+            Form::Affine(a) => {
+                let place = self.part(place, 0);
+                self.hypothesis(a, place, setting.banged, false, into);
+            }
             Form::Exists(a, b) => {
                 self.under(Quantifier::Parameter, a, place, |r, at| r.invert(b, at, setting, unrestricted, into));
             }
-            form => {
-                if !matches!(form, Form::Root(..)) {
-                    into.compound = Some(place);
-                }
-                let prefix = Prefix { premises: Vec::new(), unrestricted, outer: self.clause.binders.len() };
-                self.focus(formula, place, Setting { banged: setting.banged, ..Setting::default() }, prefix, into);
-            }
+            _ => self.hypothesis(formula, place, setting.banged, unrestricted, into),
         }
+    }
+
+    /// Where inversion stops. What a modality holds is not inverted again.
+    fn hypothesis(&mut self, formula: Term, place: Place, banged: bool, unrestricted: bool, into: &mut Hypotheses) {
+        let formula = self.expose(formula);
+        if !matches!(self.logic.form(formula), Form::Root(..)) {
+            into.compound = Some(place);
+        }
+        let prefix = Prefix { premises: Vec::new(), unrestricted, outer: self.clause.binders.len() };
+        self.focus(formula, place, Setting { banged, ..Setting::default() }, prefix, into);
     }
 
     /// Left focus: a rule for each head.

@@ -169,6 +169,11 @@ impl Lemmas {
     pub fn is_declared(&self, id: LemmaId) -> bool {
         matches!(self[id].property, Property::Mode { declared: true, .. })
     }
+
+    /// Whether a statement shows all that a mode asks of a call: it is declared, or has no input.
+    pub fn is_public(&self, mode: LemmaId) -> bool {
+        self.is_declared(mode) || !self.modes(mode).contains(&Mode::Input)
+    }
 }
 
 impl std::ops::Index<LemmaId> for Lemmas {

@@ -24,5 +24,5 @@ pub use logic::{Constant, Declared, Form, Head, Logic, Term};
 pub use order::{Comparer, Fact, Fresh, step};
 pub use saturation::{Layer, Level, Measure, Polynomial, Saturation, UNBOUNDED};
 pub use statement::{describe, subject};
-pub use survey::{Graph, Survey, arity, reachable, target};
+pub use survey::{Graph, Survey, arity, reachable, target, type_arguments};
 pub use walk::{Advisor, Fault, Findings, Firing, Question, Site, State, derive, positions};

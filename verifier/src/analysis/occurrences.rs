@@ -9,7 +9,7 @@ pub struct Occurrences {
     pub all: Vec<Variable>,
     /// Logic variables in a pattern under rigid heads only: they are ground whenever the term is.
     pub strict: Vec<Variable>,
-    /// Logic variables that head a non-pattern, against which unification waits.
+    /// Logic variables that head a non-pattern, or may come to, against which unification waits.
     pub applied: Vec<Variable>,
 }
 
@@ -47,6 +47,11 @@ impl Scan<'_> {
         self.binders.get(variable).is_some_and(|binder| binder.quantifier != Quantifier::Parameter)
     }
 
+    fn may_be_function(&mut self, variable: Variable) -> bool {
+        let classifier = self.logic.unfold(self.binders[variable].classifier);
+        !matches!(self.logic.form(classifier), Form::Root(Head::Constant(_), _) | Form::Type)
+    }
+
     fn visit(&mut self, term: Term, depth: u32, mut rigid: bool) {
         if self.logic.is_closed(term, depth) {
             return;
@@ -65,7 +70,8 @@ impl Scan<'_> {
         if let Some(variable) = self.variable(head, depth) {
             self.found.all.push(variable);
             if self.is_flexible(variable) {
-                if !self.is_pattern(variable, term, count, depth) {
+                // A flexible head may apply its arguments to anything.
+                if !self.is_pattern(variable, term, count, depth) || !rigid && self.may_be_function(variable) {
                     self.found.applied.push(variable);
                 } else if rigid {
                     self.found.strict.push(variable);

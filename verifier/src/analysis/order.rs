@@ -167,7 +167,15 @@ impl<'a> Comparer<'a> {
             _ => return Vec::new(),
         };
         let positions = [left.leaves(), right.leaves()].concat();
-        let mut side = |order: &Order| order.map(&mut |position| self.generalise(atom, position, &positions));
+        let mentioned = |it: &&Variable| positions.iter().any(|&at| atom.arguments[at].1.all.contains(it));
+        let ended = atom.scope.iter().filter(|it| !self.scope.contains(it)).filter(mentioned);
+        let is_parameter = |&it: &Variable| self.clause.binders[it].quantifier == Quantifier::Parameter;
+        let closed: Vec<Variable> = ended.copied().skip_while(|it| !is_parameter(it)).collect();
+        // A logic variable that is bound under such a parameter may depend on it without showing that.
+        if !closed.iter().all(is_parameter) {
+            return Vec::new();
+        }
+        let mut side = |order: &Order| order.map(&mut |position| self.generalise(atom, position, &closed));
         let mut facts = vec![Fact { smaller: side(left), relation, greater: side(right) }];
         let mut next = 0;
         while let Some(fact) = facts.get(next).cloned() {
@@ -203,19 +211,15 @@ impl<'a> Comparer<'a> {
         facts
     }
 
-    /// `Πx:A.P`: an argument, as a function of the parameters in `positions` whose scope has ended.
-    fn generalise(&mut self, atom: &Atom, position: usize, positions: &[usize]) -> Term {
-        let (mut values, mut closed) = (Vec::new(), 0);
-        for &variable in atom.scope.iter().rev() {
-            let ended = self.clause.binders[variable].quantifier == Quantifier::Parameter
-                && !self.scope.contains(&variable)
-                && positions.iter().any(|&position| atom.arguments[position].1.all.contains(&variable));
-            values.push(self.logic.root(if ended { Head::Bound(closed) } else { Head::Parameter(variable as u32) }));
-            closed += u32::from(ended);
-        }
-        values.reverse();
+    /// `Πx:A.P`: an argument, as a function of the parameters `closed`, whose scope has ended.
+    fn generalise(&mut self, atom: &Atom, position: usize, closed: &[Variable]) -> Term {
+        let head = |variable: &Variable| match closed.iter().rev().position(|it| it == variable) {
+            Some(index) => Head::Bound(index as u32),
+            None => Head::Parameter(*variable as u32),
+        };
+        let values: Vec<Term> = atom.scope.iter().map(|variable| self.logic.root(head(variable))).collect();
         let body = self.logic.instantiate(atom.arguments[position].0, &values);
-        (0..closed).fold(body, |body, _| self.logic.lambda(body))
+        closed.iter().fold(body, |body, _| self.logic.lambda(body))
     }
 
     /// The smaller side of a fact whose greater side is `term`, or is `term` without its last arguments.

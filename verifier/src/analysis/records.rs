@@ -4,7 +4,7 @@ use super::clause::PHASE;
 use super::lemma::{Lemma, LemmaId, Lemmas, Mode, Order, Property, Relation};
 use super::logic::is_searched;
 use super::saturation::{Layer, Level};
-use super::survey::arity;
+use super::survey::{arity, type_arguments};
 use crate::fault::{Checked, ensure, reject};
 use crate::record::Fields;
 use crate::signature::Signature;
@@ -53,6 +53,8 @@ pub fn mode(signature: &mut Signature, fields: &mut Fields, declared: bool) -> C
     let choices = [Mode::Input, Mode::Output, Mode::Unknown].map(|mode| (mode.symbol(), mode));
     let modes: Vec<Mode> = signs.chars().map(|sign| one_of(&choices, &sign.to_string())).collect::<Checked<_>>()?;
     ensure!(modes.len() == arity && !(declared && family == PHASE), "the mode does not fit its predicate");
+    let types = &modes[..type_arguments(signature, family)];
+    ensure!(!types.contains(&Mode::Input), "a type may be left open, so it is never an input");
     Ok(Lemma { family, property: Property::Mode { modes, declared } })
 }
 

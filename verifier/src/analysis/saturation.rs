@@ -76,11 +76,12 @@ impl<'a> Saturation<'a> {
     /// TFHS, repaired and extended.
     pub fn check(&mut self, measure: &Measure) -> Result<(), Fault> {
         self.adds_ground_atoms()?;
+        // A linear or affine rule is used up, and no firing adds a rule.
+        if !self.firing.rule.unrestricted {
+            return Ok(());
+        }
         let head = &self.firing.rule.head;
         for layer in &measure.layers {
-            if layer.weights.keys().any(|family| self.survey.persistent.contains(family)) {
-                return Err(self.fault(head, None, "a predicate with a weight is not linear-only"));
-            }
             match self.compare(layer) {
                 Some(Relation::Less) => return Ok(()),
                 Some(_) => {}
@@ -122,7 +123,7 @@ impl<'a> Saturation<'a> {
         !solved.cited.is_empty()
             && !solved.atom.setting.hypothetical
             && !self.survey.derived.contains(&family)
-            && !self.survey.polymorphic.contains(&family)
+            && !self.survey.has_open_types(family)
             && (solved.cited.iter().any(all_outputs) || self.logic.declared(family).synchronous)
     }
 
@@ -193,6 +194,12 @@ impl<'a> Saturation<'a> {
         if level.fuel.is_some_and(|fuel| measure.level(atom.family, fuel).height >= level.height) {
             return Err(self.fault(atom, None, "an argument that pays for another must have a lower level"));
         }
+        let is_fresh = |&&it: &&Variable| {
+            it >= firing.rule.outer && firing.clause.binders[it].quantifier == Quantifier::Parameter
+        };
+        if let Some(&fresh) = atom.arguments[position].1.all.iter().find(is_fresh) {
+            return Err(self.fault(atom, Some(fresh), UNBOUNDED));
+        }
         let stored: Vec<bool> = self.premises().iter().map(|solved| self.is_stored(solved)).collect();
         let mut at = Comparer::new(self.logic, self.survey, &firing.clause, &firing.state, atom, false);
         let mut heights =
@@ -249,7 +256,7 @@ impl Heights<'_> {
         let moded =
             |lemmas: &Lemmas, mode| solved.cited.iter().flat_map(|&id| positions(lemmas.modes(id), mode)).collect();
         let mut is_lower = |&family: &Constant| {
-            !at.survey.polymorphic.contains(&family)
+            !at.survey.has_open_types(family)
                 && (!at.survey.concluded.contains(&family)
                     || (0..arity(at.logic, family))
                         .all(|position| measure.level(family, position).height < level.height))

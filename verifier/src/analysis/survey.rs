@@ -37,7 +37,9 @@ pub struct Survey {
     /// The families with a rule that has premises.
     pub derived: FxHashSet<Constant>,
     /// The families with a backward rule or fact in a clause that has type variables.
-    pub polymorphic: FxHashSet<Constant>,
+    polymorphic: FxHashSet<Constant>,
+    /// A clause with type variables uses a constructor whose result does not tell its type instances.
+    hides_types: bool,
     /// The families that may not be called linear-only.
     pub persistent: FxHashSet<Constant>,
     /// Some rule is a forward rule.
@@ -53,14 +55,16 @@ impl Survey {
         let mut survey = Survey { persistent: banged.iter().copied().collect(), ..Survey::default() };
         for constant in 0..logic.constants() {
             if logic.declared(constant).clause {
-                survey.add(Rc::new(Clause::of(logic, constant)));
+                let clause = Rc::new(Clause::of(logic, constant));
+                survey.add(logic, clause);
             }
         }
         survey
     }
 
-    fn add(&mut self, clause: Rc<Clause>) {
+    fn add(&mut self, logic: &mut dyn Logic, clause: Rc<Clause>) {
         let polymorphic = clause.binders.iter().any(|binder| binder.quantifier == Quantifier::Type);
+        self.hides_types |= polymorphic && hides_types(logic, clause.constant);
         let every_rule = || clause.global.rules.iter().chain(&clause.local);
         let conclusions: FxHashSet<_> = every_rule().flat_map(|rule| &rule.conclusion.rules).map(Rc::as_ptr).collect();
         for rule in every_rule() {
@@ -102,6 +106,11 @@ impl Survey {
     /// The program's rules for `family`, and its forward rules that add one, in order.
     pub fn rules(&self, family: Constant) -> &[(Rc<Clause>, Rc<Rule>)] {
         self.rules.get(&family).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether an atom of `family` may be ground but for its type instances.
+    pub fn has_open_types(&self, family: Constant) -> bool {
+        self.hides_types || self.polymorphic.contains(&family)
     }
 
     /// `inner ⊴* outer`: whether a term of the one family may occur in a term of the other.
@@ -155,22 +164,61 @@ pub fn arity(logic: &mut dyn Logic, family: Constant) -> usize {
     arity
 }
 
+/// How many of a constant's leading arguments are types.
+pub fn type_arguments(logic: &dyn Logic, constant: Constant) -> usize {
+    let past_type = |&classifier: &Term| match logic.form(classifier) {
+        Form::Pi(domain, body) if matches!(logic.form(domain), Form::Type) => Some(body),
+        _ => None,
+    };
+    std::iter::successors((constant != PHASE).then(|| logic.declared(constant).classifier), past_type).skip(1).count()
+}
+
+/// Every part of the terms, once, with definitions unfolded.
+fn all_parts(logic: &mut dyn Logic, mut pending: Vec<Term>) -> Vec<Term> {
+    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+    while let Some(term) = pending.pop() {
+        if seen.insert(term) {
+            let term = logic.unfold(term);
+            pending.extend(parts(logic, term).into_iter().map(|(part, _)| part));
+            found.push(term);
+        }
+    }
+    found
+}
+
+/// Whether a clause leaves open a type instance that the type of the term around it does not fix.
+fn hides_types(logic: &mut dyn Logic, clause: Constant) -> bool {
+    let formula = logic.declared(clause).classifier;
+    all_parts(logic, vec![formula]).into_iter().any(|term| {
+        let Form::Root(Head::Constant(constant), count) = logic.form(term) else { return false };
+        let (mut result, mut binders) = (logic.declared(constant).classifier, 0);
+        while let Form::Pi(_, body) = logic.form(result) {
+            (result, binders) = (body, binders + 1);
+        }
+        let in_result = all_parts(logic, vec![result]);
+        let is_shown = |at: usize| {
+            let variable = Head::Bound(binders - 1 - at as u32);
+            // Under a `Π` the indices would be shifted.
+            in_result.iter().all(|&part| matches!(logic.form(part), Form::Root(..)))
+                && in_result.iter().any(|&part| matches!(logic.form(part), Form::Root(head, _) if head == variable))
+        };
+        !matches!(logic.form(result), Form::Type)
+            && (0..type_arguments(logic, constant).min(count))
+                .any(|at| !is_shown(at) && !logic.is_closed(logic.argument(term, at), 0))
+    })
+}
+
 /// Immediate subordination: an edge from `hd(A)` to `hd(B)` for each `Πx:A.B` anywhere in the program.
 fn subordination(logic: &mut dyn Logic) -> Graph {
-    let mut pending: Vec<Term> = (0..logic.constants()).map(|constant| logic.declared(constant).classifier).collect();
-    let (mut seen, mut edges, mut graph) = (FxHashSet::default(), FxHashSet::default(), Graph::default());
-    while let Some(term) = pending.pop() {
-        if !seen.insert(term) {
-            continue;
-        }
-        let term = logic.unfold(term);
+    let classifiers = (0..logic.constants()).map(|constant| logic.declared(constant).classifier).collect();
+    let (mut edges, mut graph) = (FxHashSet::default(), Graph::default());
+    for term in all_parts(logic, classifiers) {
         if let Form::Pi(domain, body) = logic.form(term)
             && let (Some(inner), Some(outer)) = (result(logic, domain), result(logic, body))
             && edges.insert((inner, outer))
         {
             graph.entry(if inner == ANY { UNDER_ANY } else { inner }).or_default().push(outer);
         }
-        pending.extend(parts(logic, term).into_iter().map(|(part, _)| part));
     }
     graph
 }

@@ -196,8 +196,10 @@ impl Walk<'_> {
         }
         for &family in self.survey.hosts.iter().filter(|_| self.lemma.family == PHASE && self.lemma.is_termination()) {
             let cited = self.advisor.advise(Question::Host(self.logic, family)).unwrap_or_default();
-            let fits =
-                |&id: &LemmaId| self.advisor.lemmas().get(id).is_some_and(|it| it.family == family && it.is_mode());
+            let lemmas = self.advisor.lemmas();
+            let fits = |&id: &LemmaId| {
+                lemmas.get(id).is_some_and(|it| it.family == family && it.is_mode()) && lemmas.is_public(id)
+            };
             if cited.is_empty() || !cited.iter().all(fits) {
                 return Err(Fault::at(
                     &self.survey.rules(family)[0].0,
@@ -237,7 +239,7 @@ impl Walk<'_> {
                 Property::Reduces { left, relation, right } => {
                     self.order(&state, (head, left), *relation, (head, right))?
                 }
-                Property::Terminates { .. } => {}
+                Property::Terminates { .. } => self.settled(&state, head)?,
             }
         }
         Ok(())
@@ -308,7 +310,7 @@ impl Walk<'_> {
                         atom,
                         (0..2).filter(|side| state.is_ground(atom, 1 - side)).collect::<Vec<_>>().into_iter(),
                     );
-                    return Ok(());
+                    return self.settled(state, atom);
                 }
             }
             EVALUATION | COMPARISON if self.lemma.is_reduction() => {}
@@ -349,13 +351,19 @@ impl Walk<'_> {
             self.descend(id, atom, head, state)?;
         }
         state.learn(atom, outputs.into_iter());
-        let mut applied = atom.arguments.iter().flat_map(|(_, found)| &found.applied);
-        if let Some(&variable) = applied.find(|&&head| self.lemma.is_termination() && !state.ground[head]) {
-            let message = "it heads a term that is not a pattern, so equations with that term would stay unsolved";
-            return Err(Fault { variable: Some((variable, state.clone())), ..self.fault(atom.place, message) });
-        }
+        self.settled(state, atom)?;
         self.findings.uses.extend(&cited);
         Ok(cited)
+    }
+
+    /// A postponed equation makes nothing ground and bears out no fact, so termination may leave none behind.
+    fn settled(&self, state: &State, atom: &Atom) -> Result<(), Fault> {
+        let mut applied = atom.arguments.iter().flat_map(|(_, found)| &found.applied);
+        let Some(&variable) = applied.find(|&&head| self.lemma.is_termination() && !state.ground[head]) else {
+            return Ok(());
+        };
+        let message = "it heads a term that is not a pattern, so equations with that term would stay unsolved";
+        Err(Fault { variable: Some((variable, state.clone())), ..self.fault(atom.place, message) })
     }
 
     /// A call inside a group goes down in its order, or stays level and goes to an earlier member.
