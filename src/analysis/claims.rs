@@ -5,10 +5,10 @@ use super::solver::Solver;
 use super::{Analysis, Evidence, Verdict, mode, termination};
 use crate::logic::{Claim, Mode, Order, Relation, Statement};
 use crate::source::Diagnostic;
-use lollicert_verify::analysis::{self as rules, Lemma, LemmaId, PHASE, Property, Users};
+use lollicert_verify::analysis::{self as rules, Lemma, LemmaId, PHASE, Property, UNPOSTPONED, Users};
 use rustc_hash::FxHashMap;
 
-fn modes(modes: &[Mode]) -> Vec<rules::Mode> {
+pub fn modes(modes: &[Mode]) -> Vec<rules::Mode> {
     let convert = |mode: &Mode| match mode {
         Mode::Input => rules::Mode::Input,
         Mode::Output => rules::Mode::Output,
@@ -17,7 +17,7 @@ fn modes(modes: &[Mode]) -> Vec<rules::Mode> {
     modes.iter().map(convert).collect()
 }
 
-fn order(written: &Order) -> rules::Order {
+pub fn order(written: &Order) -> rules::Order {
     match written {
         Order::Argument(position) => rules::Order::Leaf(*position),
         Order::Lexicographic(parts) => rules::Order::Lexicographic(parts.iter().map(order).collect()),
@@ -25,7 +25,7 @@ fn order(written: &Order) -> rules::Order {
     }
 }
 
-fn relation(written: Relation) -> rules::Relation {
+pub fn relation(written: Relation) -> rules::Relation {
     match written {
         Relation::Less => rules::Relation::Less,
         Relation::LessOrEqual => rules::Relation::LessOrEqual,
@@ -139,6 +139,9 @@ pub fn decide(solver: &mut Solver, claims: &[Claim]) -> Analysis {
             continue;
         };
         users.of_both(id, id).into_iter().for_each(|user| conditions.entry(user).or_default().push(condition.clone()));
+    }
+    for user in users.of_any(&solver.postponing()) {
+        conditions.entry(user).or_default().push(UNPOSTPONED.to_owned());
     }
     let mut listed = Vec::new();
     let mut verdict = |(claim, lemmas): (&Claim, Result<Vec<LemmaId>, Diagnostic>)| {

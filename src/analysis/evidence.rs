@@ -1,7 +1,7 @@
 //! What a certificate says about the claims that hold, with lemmas and local clauses numbered as the verifier does.
 
 use super::solver::Solver;
-use lollicert_verify::analysis::{Lemma, LemmaId, Measure, Property};
+use lollicert_verify::analysis::{Cycle, Lemma, LemmaId, Measure, Property};
 
 pub struct Derived {
     pub lemma: LemmaId,
@@ -17,6 +17,8 @@ pub struct Evidence {
     pub derivations: Vec<Derived>,
     /// The lemmas of each claim, and whether it is only assumed.
     pub claims: Vec<(Vec<LemmaId>, bool)>,
+    /// A forward state that comes back.
+    pub cycle: Option<Cycle>,
 }
 
 impl Evidence {

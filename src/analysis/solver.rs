@@ -225,6 +225,12 @@ impl<'a, 'b> Solver<'a, 'b> {
         self.dossiers.iter().enumerate().map(|(owner, dossier)| (owner as LemmaId, used(dossier))).collect()
     }
 
+    /// The lemmas in whose clauses unification may postpone an equation.
+    pub fn postponing(&self) -> Vec<LemmaId> {
+        let postpones = |&id: &LemmaId| self.dossiers[id as usize].derivations.iter().any(|it| it.findings.postpones);
+        (0..self.dossiers.len() as LemmaId).filter(postpones).collect()
+    }
+
     /// Fails each lemma that rests both on a local clause and on a lemma that this clause does not satisfy.
     fn settle_debts(&mut self) -> bool {
         let (uses, mut failed) = (self.uses(), Vec::new());

@@ -1,6 +1,8 @@
 //! The records of `certs/ANALYSES.md`.
 
+use super::Writer;
 use crate::analysis::Evidence;
+use crate::logic::{Program, Term};
 use lollicert_verify::analysis::{Constant, Lemma, Order, PHASE, Property};
 use lollicert_verify::{Field, Record};
 
@@ -41,7 +43,27 @@ fn lemma(lemma: &Lemma) -> Record {
     }
 }
 
+fn list(numbers: &[u32]) -> impl Iterator<Item = u32> {
+    [numbers.len() as u32].into_iter().chain(numbers.iter().copied())
+}
+
+impl Writer {
+    /// Writes the evidence of an audit. The signature must be closed.
+    pub fn evidence(&mut self, program: &Program, evidence: &Evidence) {
+        evidence.records().into_iter().for_each(|record| self.record(record));
+        if let Some(cycle) = &evidence.cycle {
+            let start = self.term(program, Term(cycle.start));
+            let moves = cycle.moves.iter().flat_map(|it| [it.clause, it.rule].into_iter().chain(list(&it.premises)));
+            self.record(Record::new(
+                "forward-loop",
+                [start].into_iter().chain(list(&cycle.back)).chain(moves).map(number),
+            ));
+        }
+    }
+}
+
 impl Evidence {
+    /// The records of the lemmas and claims.
     pub fn records(&self) -> Vec<Record> {
         let mut records: Vec<Record> = self.lemmas.iter().map(lemma).collect();
         for layer in &self.measure.layers {
@@ -55,10 +77,7 @@ impl Evidence {
             records.push(Record::new("level", fields.map(number)));
         }
         for derived in &self.derivations {
-            let answers = derived
-                .answers
-                .iter()
-                .flat_map(|answer| [answer.len() as u32].into_iter().chain(answer.iter().copied()));
+            let answers = derived.answers.iter().flat_map(|answer| list(answer));
             let fields = [derived.lemma].into_iter().chain(derived.local).chain(answers).map(number);
             records.push(Record::new(if derived.local.is_some() { "derive-local" } else { "derive" }, fields));
         }

@@ -52,7 +52,7 @@ impl Program {
             }
             _ => {
                 self.is_closed = true;
-                self.analyses.record(signature, tag, fields)?
+                self.analyses.record(signature, nodes, tag, fields)?
             }
         }
         Ok(())

@@ -11,7 +11,8 @@ fn auxiliary(table: &mut Table, family: Constant, modes: Vec<Mode>) -> LemmaId {
 }
 
 fn declared(table: &Table, family: Constant) -> Vec<LemmaId> {
-    table.lemmas.about(family).iter().copied().filter(|&id| table.lemmas.is_declared(id)).collect()
+    let is_written = |&id: &LemmaId| table.lemmas.is_declared(id) && (table[id].claimed || !table.inferring);
+    table.lemmas.about(family).iter().copied().filter(is_written).collect()
 }
 
 /// A family's declared modes, or else its default: `*` for each argument, or `-` if it is synchronous.
@@ -38,14 +39,15 @@ pub fn standing(table: &mut Table, logic: &mut dyn Logic, family: Constant) -> R
 /// The modes whose inputs are ground in a call, those with more inputs first. If there is none, it gives the nearest,
 /// so that the rules name the variable at fault.
 pub fn fitting(table: &mut Table, at: &mut Comparer, call: &Atom, state: &State) -> Result<Vec<LemmaId>, Cause> {
-    let mut modes = if table.inferring { declared(table, call.family) } else { of(table, at.logic, call.family) };
+    let inferring = table.inferring && call.family != PHASE && !at.logic.declared(call.family).synchronous;
+    let mut modes = if inferring { declared(table, call.family) } else { of(table, at.logic, call.family) };
     let inputs = |table: &Table, id| positions(table.lemmas.modes(id), Mode::Input).collect::<Vec<_>>();
     let missing = |table: &Table, id| inputs(table, id).into_iter().filter(|&at| !state.is_ground(call, at)).count();
     if modes.len() > 1 {
         modes.sort_by_key(|&id| (missing(table, id), Reverse(inputs(table, id).len())));
     }
     let count = modes.partition_point(|&id| missing(table, id) == 0);
-    if table.inferring && !modes[..count].iter().any(|&id| table.stands(id)) {
+    if inferring && !modes[..count].iter().any(|&id| table.stands(id)) {
         let written = type_arguments(at.logic, call.family);
         let pattern = |at| if at >= written && state.is_ground(call, at) { Mode::Input } else { Mode::Unknown };
         let pattern: Vec<Mode> = (0..call.arguments.len()).map(pattern).collect();
@@ -57,12 +59,16 @@ pub fn fitting(table: &mut Table, at: &mut Comparer, call: &Atom, state: &State)
 
 /// The lemma for a calling pattern with no outputs, and then one for each argument that might be an output.
 pub fn guess(table: &mut Table, logic: &mut dyn Logic, family: Constant, pattern: &[Mode]) -> Vec<LemmaId> {
-    let mut guessed = vec![auxiliary(table, family, pattern.to_vec())];
+    // The rules let a call use an undeclared mode only if its family has no other.
+    let declared = !declared(table, family).is_empty();
+    let propose =
+        |table: &mut Table, modes| table.propose(Lemma { family, property: Property::Mode { modes, declared } });
+    let mut guessed = vec![propose(table, pattern.to_vec())];
     let types = type_arguments(logic, family);
     for output in positions(pattern, Mode::Unknown).filter(|&at| at >= types) {
         let mut modes = pattern.to_vec();
         modes[output] = Mode::Output;
-        guessed.push(auxiliary(table, family, modes));
+        guessed.push(propose(table, modes));
         table[guessed[guessed.len() - 1]].tentative = true;
     }
     guessed

@@ -59,10 +59,6 @@ impl Scope {
         let mut group = Vec::new();
         for pattern in patterns {
             let family = self.applied_predicate(program, pattern.predicate, pattern.arguments.len())?;
-            if group.iter().any(|&(earlier, _)| earlier == family) {
-                let (name, span) = pattern.predicate;
-                return Err(Diagnostic::error(span, format!("`{name}` has two call patterns")));
-            }
             for (position, &(name, span)) in pattern.arguments.iter().enumerate() {
                 if name != "_" && pattern.arguments[..position].iter().any(|earlier| earlier.0 == name) {
                     return Err(Diagnostic::error(span, format!("`{name}` names two arguments")));

@@ -5,10 +5,11 @@ use super::lemma::{Lemma, LemmaId, Lemmas, Mode, Order, Property};
 use super::logic;
 use super::records::{self, lemma_id};
 use super::saturation::{Measure, Saturation};
-use super::statement::{describe, subject};
+use super::statement::{UNPOSTPONED, comes_back, describe, subject};
 use super::survey::{Graph, Survey, reachable};
 use super::walk::{Advisor, Fault, Site, derive};
 use crate::fault::{Checked, Rejection, ensure, reject};
+use crate::node::Nodes;
 use crate::record::Fields;
 use crate::report::{Claim, Findings};
 use crate::signature::{Constant, Signature};
@@ -38,6 +39,9 @@ pub struct Analyses {
     locals: Vec<Local>,
     /// From each lemma to those that it rests on directly.
     uses: Graph,
+    /// The lemmas in whose clauses unification may postpone an equation.
+    postponing: Vec<LemmaId>,
+    loops: Vec<Claim>,
     /// Each claim's lemmas, and whether it is only assumed.
     claims: Vec<(Vec<LemmaId>, bool)>,
 }
@@ -65,8 +69,14 @@ impl Analyses {
     }
 
     /// Takes a record whose tag nothing else knows. The caller checks that no field is left.
-    pub fn record(&mut self, signature: &mut Signature, tag: &str, fields: &mut Fields) -> Checked {
+    pub fn record(&mut self, signature: &mut Signature, nodes: &Nodes, tag: &str, fields: &mut Fields) -> Checked {
         match tag {
+            "forward-loop" => {
+                let cycle = records::cycle(signature, nodes, fields)?;
+                let survey = self.survey.get_or_insert_with(|| Survey::of(signature, &self.banged));
+                let states = cycle.check(signature, survey).map_err(|why| Rejection(why.to_owned()))?;
+                self.loops.push(Claim { kind: "loops", statement: comes_back(signature, &states[0]), subject: None });
+            }
             "derive" => {
                 let lemma = lemma_id(&self.lemmas, fields)?;
                 self.derive(signature, lemma, None, fields)?;
@@ -122,6 +132,7 @@ impl Analyses {
             return Err(explain(signature, lemmas, lemma, &Fault::at(clause, *place, "a call goes to a later group")));
         }
         signature.terms.fuel.spend(found.sites.iter().map(|site| site.state.ground.len()).sum());
+        self.postponing.extend(found.postpones.then_some(owner));
         self.uses.entry(owner).or_default().extend(found.uses);
         self.locals.extend(found.sites.into_iter().map(|site| Local { site, owner, satisfied: Vec::new() }));
         Ok(())
@@ -155,14 +166,23 @@ impl Analyses {
                 }
             }
         }
+        let postponing = users.of_any(&self.postponing);
         for (lemmas, assumed) in &self.claims {
-            let claim = self.claim(lemmas, &stated, &name)?;
+            let postpones = lemmas.iter().any(|id| postponing.contains(id));
+            let claim = self.claim(lemmas, &stated, postpones, &name)?;
             (if *assumed { &mut findings.assumptions } else { &mut findings.claims }).push(claim);
         }
+        findings.claims.extend(self.loops);
         Ok(())
     }
 
-    fn claim(&self, members: &[LemmaId], stated: &FxHashSet<LemmaId>, name: &dyn Fn(u32) -> String) -> Checked<Claim> {
+    fn claim(
+        &self,
+        members: &[LemmaId],
+        stated: &FxHashSet<LemmaId>,
+        postpones: bool,
+        name: &dyn Fn(u32) -> String,
+    ) -> Checked<Claim> {
         let (mut kinds, mut subjects) = (Vec::new(), Vec::new());
         for &id in members {
             let Lemma { family, property } = &self.lemmas[id];
@@ -201,6 +221,9 @@ impl Analyses {
         if saturates && !linear_only.is_empty() {
             statement += &format!(", if these are only ever linear: {}", linear_only.join(", "));
         }
+        if postpones {
+            statement += &format!(", {UNPOSTPONED}");
+        }
         if !rests.is_empty() {
             statement += &format!(" (rests on {})", words(&Vec::from_iter(rests)));
         }
@@ -216,8 +239,7 @@ impl Analyses {
         let is_member = |&id: &LemmaId| {
             members.iter().any(|&it| lemmas[it].family == lemmas[id].family && lemmas.modes(it) == lemmas.modes(id))
         };
-        lemmas.is_public(mode)
-            && lemmas.about(lemmas[mode].family).iter().filter(fits).all(is_member)
+        lemmas.is_public(mode) && lemmas.about(lemmas[mode].family).iter().filter(fits).all(is_member)
     }
 }
 
@@ -247,6 +269,11 @@ impl Users {
         let mut direct = Graph::default();
         uses.iter().for_each(|(&user, used)| used.iter().for_each(|&id| direct.entry(id).or_default().push(user)));
         Users { direct, known: FxHashMap::default() }
+    }
+
+    /// The lemmas that rest on one of these, or are one.
+    pub fn of_any(&self, lemmas: &[LemmaId]) -> FxHashSet<LemmaId> {
+        reachable(&self.direct, lemmas.iter().copied())
     }
 
     /// The lemmas that rest on both, in order. A lemma rests on itself.

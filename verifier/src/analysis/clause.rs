@@ -118,14 +118,20 @@ pub struct Clause {
     pub local: Vec<Rc<Rule>>,
     /// The families that occur under `!` or to the left of an unrestricted implication.
     pub banged: Vec<Constant>,
+    /// It has `once`, `&` or `@` in a goal, or `⊕` in a hypothesis, which its steps and rules do not show.
+    pub chooses: bool,
 }
 
 impl Clause {
     pub fn of(logic: &mut dyn Logic, constant: Constant) -> Clause {
         let declared = logic.declared(constant);
-        let (mut reader, mut global) = (Reader::new(logic, declared.outside_in), Hypotheses::default());
-        reader.hypothesis(declared.classifier, 0, false, declared.unrestricted, &mut global);
-        Clause { constant, global, ..reader.clause }
+        Clause { constant, ..Clause::read(logic, declared.classifier, declared.outside_in, declared.unrestricted) }
+    }
+
+    pub(super) fn read(logic: &mut dyn Logic, formula: Term, outside_in: bool, unrestricted: bool) -> Clause {
+        let (mut reader, mut global) = (Reader::new(logic, outside_in), Hypotheses::default());
+        reader.hypothesis(formula, 0, false, unrestricted, &mut global);
+        Clause { global, ..reader.clause }
     }
 
     /// The families that a query has under `!` or to the left of an unrestricted implication.
@@ -203,6 +209,7 @@ impl<'a> Reader<'a> {
     /// Right inversion and right focus: the steps that solve a goal.
     fn goal(&mut self, formula: Term, place: Place, setting: Setting, steps: &mut Vec<Step>) {
         let formula = self.expose(formula);
+        self.clause.chooses |= matches!(self.logic.form(formula), Form::Once(_) | Form::With(..) | Form::Affine(_));
         let hypothetical = Setting { hypothetical: true, ..setting };
         let part = |reader: &mut Self, index, formula, setting, steps: &mut Vec<Step>| {
             let place = reader.part(place, index);
@@ -265,7 +272,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Assumes the left part of the implication at `place`, and says whether that may prove the goal outright.
-    fn assume(&mut self, formula: Term, place: Place, mut setting: Setting, unrestricted: bool, steps: &mut Vec<Step>) -> bool {
+    fn assume(
+        &mut self,
+        formula: Term,
+        place: Place,
+        mut setting: Setting,
+        unrestricted: bool,
+        steps: &mut Vec<Step>,
+    ) -> bool {
         setting.banged |= unrestricted;
         let (place, mut assumed) = (self.part(place, 0), Hypotheses::default());
         self.invert(formula, place, setting, unrestricted, &mut assumed);
@@ -278,6 +292,7 @@ impl<'a> Reader<'a> {
     /// Left inversion.
     fn invert(&mut self, formula: Term, place: Place, setting: Setting, unrestricted: bool, into: &mut Hypotheses) {
         let formula = self.expose(formula);
+        self.clause.chooses |= matches!(self.logic.form(formula), Form::Plus(..));
         let mut part = |reader: &mut Self, index, formula, setting, unrestricted| {
             let place = reader.part(place, index);
             reader.invert(formula, place, setting, unrestricted, into);

@@ -1,13 +1,16 @@
 //! Reads the records that state lemmas and measures, and checks that they are well formed.
 
 use super::clause::PHASE;
+use super::cycle::{Cycle, Move};
 use super::lemma::{Lemma, LemmaId, Lemmas, Mode, Order, Property, Relation};
 use super::logic::is_searched;
 use super::saturation::{Layer, Level};
 use super::survey::{arity, type_arguments};
 use crate::fault::{Checked, ensure, reject};
+use crate::node::Nodes;
 use crate::record::Fields;
 use crate::signature::Signature;
+use crate::typing::Judgment;
 
 /// How deeply orders may nest.
 const NESTING: usize = 256;
@@ -83,6 +86,16 @@ pub fn layer(signature: &mut Signature, fields: &mut Fields) -> Checked<Layer> {
         Ok((family, (0..=arity).map(|_| fields.natural()).collect::<Checked<_>>()?))
     })?;
     Ok(Layer { multiset, weights: weights.into_iter().collect() })
+}
+
+/// `forward-loop`
+pub fn cycle(signature: &mut Signature, nodes: &Nodes, fields: &mut Fields) -> Checked<Cycle> {
+    let (start, back) = (nodes.term(fields)?, fields.list(Fields::natural)?);
+    signature.prenex(start, Judgment::Formula)?;
+    let moves = fields.rest(|fields| {
+        Ok(Move { clause: fields.natural()?, rule: fields.natural()?, premises: fields.list(Fields::natural)? })
+    })?;
+    Ok(Cycle { start: start.0, moves, back })
 }
 
 pub fn level(signature: &mut Signature, fields: &mut Fields) -> Checked<((u32, usize), Level)> {

@@ -194,9 +194,8 @@ impl<'a> Saturation<'a> {
         if level.fuel.is_some_and(|fuel| measure.level(atom.family, fuel).height >= level.height) {
             return Err(self.fault(atom, None, "an argument that pays for another must have a lower level"));
         }
-        let is_fresh = |&&it: &&Variable| {
-            it >= firing.rule.outer && firing.clause.binders[it].quantifier == Quantifier::Parameter
-        };
+        let is_fresh =
+            |&&it: &&Variable| it >= firing.rule.outer && firing.clause.binders[it].quantifier == Quantifier::Parameter;
         if let Some(&fresh) = atom.arguments[position].1.all.iter().find(is_fresh) {
             return Err(self.fault(atom, Some(fresh), UNBOUNDED));
         }

@@ -1,8 +1,14 @@
 //! How lemmas and claims are put into words.
 
 use super::clause::PHASE;
+use super::cycle::Held;
 use super::lemma::{LemmaId, Lemmas, Order, Property};
 use super::logic::Constant;
+use crate::signature::Signature;
+use crate::term::Term;
+
+/// The condition on a claim whose clauses hand unification a term that is not a pattern.
+pub const UNPOSTPONED: &str = "if unification postpones no equation";
 
 fn show_order(order: &Order) -> String {
     let list = |parts: &[Order]| parts.iter().map(show_order).collect::<Vec<_>>().join(" ");
@@ -26,6 +32,13 @@ pub fn describe(lemmas: &Lemmas, id: LemmaId, name: &dyn Fn(Constant) -> String)
         Property::Terminates { .. } if lemma.family == PHASE => "every forward phase ends".to_owned(),
         Property::Terminates { order, .. } => format!("{name}({signs}) terminates by {}", show_order(order)),
     }
+}
+
+/// The statement of a forward loop.
+pub fn comes_back(signature: &Signature, state: &[Held]) -> String {
+    let atom =
+        |&(atom, unrestricted): &Held| format!("{}{}", if unrestricted { "!" } else { "" }, signature.show(Term(atom)));
+    format!("a forward phase need not end from the context [{}]", state.iter().map(atom).collect::<Vec<_>>().join(", "))
 }
 
 /// What a directive says about one family, in the form by which a claim is matched with its source. `detail` is a

@@ -105,6 +105,8 @@ pub struct Findings {
     pub calls: Vec<(LemmaId, Rc<Clause>, Place)>,
     pub sites: Vec<Rc<Site>>,
     pub firings: Vec<Firing>,
+    /// A variable may get bound to a term that is not a pattern, so that a later equation is postponed.
+    pub postpones: bool,
 }
 
 /// An obligation that was not met.
@@ -220,6 +222,7 @@ impl Walk<'_> {
         if head.family != PHASE && !(synchronous && self.lemma.is_mode()) {
             start.learn(head, positions(&modes, Mode::Input));
         }
+        self.expose(&start, head, (0..head.arguments.len()).filter(|&at| modes.get(at) != Some(&Mode::Input)));
         for state in
             rule.premises.iter().try_fold(vec![start.clone()], |states, steps| self.steps(steps, head, states))?
         {
@@ -302,6 +305,7 @@ impl Walk<'_> {
 
     fn solve(&mut self, atom: &Rc<Atom>, head: &Atom, state: &mut State) -> Result<(), Fault> {
         let mut cited = Vec::new();
+        self.expose(state, atom, 0..atom.arguments.len());
         match atom.family {
             EQUATION => {
                 // An equation that unification may postpone says nothing yet.
@@ -354,6 +358,12 @@ impl Walk<'_> {
         self.settled(state, atom)?;
         self.findings.uses.extend(&cited);
         Ok(cited)
+    }
+
+    /// Notes whether unification meets a term that is not a pattern in these arguments, which need not be ground.
+    fn expose(&mut self, state: &State, atom: &Atom, at: impl Iterator<Item = usize>) {
+        let mut applied = at.flat_map(|position| &atom.arguments[position].1.applied);
+        self.findings.postpones |= !self.lemma.is_reduction() && applied.any(|&head| !state.ground[head]);
     }
 
     /// A postponed equation makes nothing ground and bears out no fact, so termination may leave none behind.

@@ -1,0 +1,163 @@
+//! Finds the directives that would establish termination, and then checks them like any that a person wrote.
+
+mod directive;
+mod modes;
+mod orders;
+
+use super::claims::{decide, propose_all};
+use super::explain::Explainer;
+use super::solver::Solver;
+use super::view::View;
+use super::{Evidence, Verdict};
+use crate::logic::{Claim, Constant, Mode, Order, Relation, Statement};
+use crate::source::Diagnostic;
+use lollicert_verify::analysis::{self as rules, LemmaId, PHASE, Survey, Users, reachable};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+/// The calls of a predicate that must end: one mode for each argument, implicit ones too.
+pub type Root = (Constant, Vec<Mode>);
+
+/// What an audit established.
+pub struct Inferred {
+    /// The directives that the program does not have yet.
+    pub directives: Vec<String>,
+    /// What the claims depend on besides the program.
+    pub conditions: Vec<String>,
+    pub evidence: Evidence,
+}
+
+/// What an audit left open.
+pub struct Open {
+    /// The first call or rule that could not be bounded.
+    pub why: Diagnostic,
+    pub roots: Vec<Root>,
+    /// The forward rules are not known to saturate.
+    pub forward: bool,
+}
+
+/// Establishes that the roots' calls end, and if `saturates`, that forward phases do.
+pub fn infer(
+    view: &mut View,
+    survey: &Survey,
+    roots: &[Root],
+    saturates: bool,
+    written: &[Claim],
+) -> (Inferred, Option<Open>) {
+    let untrusted = written.iter().map(|claim| Claim { trusted: false, ..claim.clone() });
+    let mut claims = holding(view, survey, untrusted.collect());
+    let given: FxHashSet<String> = claims.iter().map(|claim| claim.subject.clone()).collect();
+    let (modes, ill_moded) = modes::infer(view, survey, roots, saturates, &claims);
+    claims.extend(modes.into_iter().map(|statement| directive::claim(view.program, statement)));
+    let (mut best, mut open, unbounded) = attempt(view, survey, roots, saturates, &claims);
+    if open.is_some() {
+        claims.extend(reductions(view, survey, &claims, unbounded));
+        let claims = holding(view, survey, claims);
+        (best, open, _) = attempt(view, survey, roots, saturates, &claims);
+    }
+    let (analysis, mut conditions) = (decide(&mut Solver::new(view, survey), &best), BTreeSet::new());
+    for verdict in analysis.verdicts {
+        match verdict {
+            Verdict::Holds { notes } => conditions.extend(notes.into_iter().filter(|note| note.starts_with("if "))),
+            Verdict::Fails(why) => open = Some(Open { why, roots: roots.to_vec(), forward: saturates }),
+            _ => unreachable!("each claim is checked, and none is trusted"),
+        }
+    }
+    let directives = best.into_iter().map(|claim| claim.subject).filter(|text| !given.contains(text)).collect();
+    let inferred = Inferred { directives, conditions: conditions.into_iter().collect(), evidence: analysis.evidence };
+    (inferred, open.map(|open| Open { why: ill_moded.unwrap_or(open.why), ..open }))
+}
+
+/// Adds orders to the claims. It also returns the families whose calls want for a reduction.
+fn attempt(
+    view: &mut View,
+    survey: &Survey,
+    roots: &[Root],
+    saturates: bool,
+    claims: &[Claim],
+) -> (Vec<Claim>, Option<Open>, Vec<rules::Constant>) {
+    let mut solver = Solver::new(view, survey);
+    propose_all(&mut solver, claims);
+    solver.solve();
+    let (mut found, unbounded) = orders::find(&mut solver, roots, saturates);
+    found.extend((saturates && !claims.iter().any(is_saturation)).then_some(Statement::Saturates));
+    let all = claims.iter().cloned().chain(found.into_iter().map(|it| directive::claim(view.program, it))).collect();
+    let (claims, open) = needed(view, survey, roots, saturates, all);
+    let (families, reasons): (Vec<_>, Vec<_>) = unbounded.into_iter().unzip();
+    let open = open.map(|open| Open { why: reasons.into_iter().next().unwrap_or(open.why), ..open });
+    (claims, open, [families, vec![PHASE]].concat())
+}
+
+fn is_saturation(claim: &Claim) -> bool {
+    claim.statement == Statement::Saturates
+}
+
+/// The claims that hold together.
+fn holding(view: &mut View, survey: &Survey, claims: Vec<Claim>) -> Vec<Claim> {
+    let mut solver = Solver::new(view, survey);
+    let proposed = propose_all(&mut solver, &claims);
+    solver.solve();
+    let holds = |lemmas: &Vec<LemmaId>| !lemmas.is_empty() && lemmas.iter().all(|&id| solver.table.stands(id));
+    claims.into_iter().zip(proposed).filter(|(_, lemmas)| lemmas.as_ref().is_ok_and(holds)).map(|it| it.0).collect()
+}
+
+/// `X < Y` and `X <= Y` for each two written arguments of each predicate that `callers` lead to.
+fn reductions(view: &mut View, survey: &Survey, claims: &[Claim], callers: Vec<rules::Constant>) -> Vec<Claim> {
+    let count = view.program.declarations.len() as u32;
+    let families = reachable(&survey.calls, callers).into_iter().filter(|&family| family < count);
+    let mut guesses = Vec::new();
+    for family in BTreeSet::from_iter(families).into_iter().map(Constant) {
+        let written = view.program[family].implicit as usize..view.program.arity(family);
+        for (left, right) in written.clone().flat_map(|left| written.clone().map(move |right| (left, right))) {
+            let group = vec![(family, Order::Argument(left), Order::Argument(right))];
+            let relations = [Relation::Less, Relation::LessOrEqual].into_iter().filter(|_| left != right);
+            guesses.extend(relations.map(|relation| Statement::Reduces { relation, group: group.clone() }));
+        }
+    }
+    guesses.retain(|guess| claims.iter().all(|claim| claim.statement != *guess));
+    guesses.into_iter().map(|guess| directive::claim(view.program, guess)).collect()
+}
+
+/// The claims about the roots that hold, and those that they rest on.
+fn needed(
+    view: &mut View,
+    survey: &Survey,
+    roots: &[Root],
+    saturates: bool,
+    claims: Vec<Claim>,
+) -> (Vec<Claim>, Option<Open>) {
+    let mut solver = Solver::new(view, survey);
+    let proposed: Vec<_> = propose_all(&mut solver, &claims).into_iter().map(Result::unwrap_or_default).collect();
+    solver.solve();
+    let (table, mut uses) = (&solver.table, solver.uses());
+    // A claim holds or fails as a whole.
+    for lemmas in &proposed {
+        lemmas.iter().for_each(|&id| uses.entry(id).or_default().extend(lemmas));
+    }
+    let failed: Vec<_> = (0..table.lemmas.count()).filter(|&id| !table.stands(id)).collect();
+    let (unsound, explainer) = (Users::of(&uses).of_any(&failed), Explainer { program: solver.view.program, table });
+    let (mut wanted, mut why) = (Vec::new(), None);
+    let mut holds = |candidates: Vec<LemmaId>, span| {
+        let found = candidates.iter().copied().find(|id| !unsound.contains(id));
+        if found.is_none() && why.is_none() {
+            let failure = BTreeSet::from_iter(reachable(&uses, candidates))
+                .into_iter()
+                .find_map(|id| table[id].failure.as_deref());
+            let unexplained = || Diagnostic::error(span, "no order covers these calls");
+            why = Some(failure.map_or_else(unexplained, |failure| explainer.failure(table.origin(failure))));
+        }
+        wanted.extend(found);
+        found.is_some()
+    };
+    let mut roots = roots.to_vec();
+    roots.retain(|root| {
+        let covering = table.lemmas.about(root.0.0).iter().copied().filter(|&id| orders::ends(table, id, root));
+        !holds(covering.collect(), explainer.program[root.0].outline.span)
+    });
+    let saturation = claims.iter().zip(&proposed).find(|it| saturates && is_saturation(it.0));
+    let forward = saturation.is_some_and(|(claim, lemmas)| !holds(lemmas.clone(), claim.span));
+    let used = reachable(&uses, wanted);
+    let is_used = |lemmas: &[LemmaId]| lemmas.iter().any(|id| used.contains(id));
+    let claims = claims.into_iter().zip(&proposed).filter(|(_, lemmas)| is_used(lemmas)).map(|it| it.0).collect();
+    (claims, why.map(|why| Open { why, roots, forward }))
+}
