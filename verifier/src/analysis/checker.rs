@@ -213,7 +213,11 @@ impl Analyses {
         while let Some(id) = pending.pop() {
             for used in self.uses.get(&id).into_iter().flatten().filter(|&used| seen.insert(used)) {
                 saturates |= self.lemmas[*used].family == PHASE && self.lemmas[*used].is_termination();
-                if stated.contains(used) { _ = rests.insert(*used) } else { pending.push(*used) }
+                // A ground atom may break a reduction, so one that no claim states is still a condition.
+                let lemma = &self.lemmas[*used];
+                let is_condition = lemma.is_reduction() && *lemma != Lemma::reach(lemma.family);
+                rests.extend((is_condition || stated.contains(used)).then_some(*used));
+                pending.extend((!stated.contains(used)).then_some(*used));
             }
         }
         let mut statement = words(members);
