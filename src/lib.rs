@@ -46,6 +46,7 @@ mod cli;
 mod completion;
 mod elaborate;
 mod engine;
+mod horn;
 mod library;
 mod limits;
 mod logic;

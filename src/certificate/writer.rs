@@ -2,6 +2,7 @@
 
 use super::nodes::Nodes;
 use super::output::Output;
+use crate::horn::Tabulator;
 use crate::logic::{Class, Constant, Goal, Modality, Operator, Program, Solution, Term};
 use lollicert_verify::{Identity, Record};
 use std::io;
@@ -18,6 +19,9 @@ pub struct Writer {
     /// The declarations that belonged to the last section.
     local: Range<usize>,
     programs: Vec<Identity>,
+    /// The values of the open section's answers, in a row, and the number of those answers.
+    answered: (Vec<Term>, usize),
+    tabulator: Tabulator,
 }
 
 fn operator_role(operator: Operator) -> &'static str {
@@ -47,7 +51,8 @@ impl Writer {
 
     fn new(mut output: Output) -> Self {
         output.begin("lollicert").integer(1).emit();
-        Writer { nodes: Nodes::new(output), declared: None, section: None, local: 0..0, programs: Vec::new() }
+        let (declared, section, local, programs, answered, tabulator) = Default::default();
+        Writer { nodes: Nodes::new(output), declared, section, local, programs, answered, tabulator }
     }
 
     /// The programs that have ended, as the verifier will report them, but without their claims.
@@ -120,12 +125,25 @@ impl Writer {
         let terms: Vec<u32> = terms.map(|&term| self.term(program, term)).collect();
         let root = self.nodes.proof(program, proof);
         self.nodes.output.begin("answer").integer(proof.free_types.len() as u32).integers(terms).integer(root).emit();
+        self.answered.0.extend(&solution.values);
+        self.answered.1 += 1;
+    }
+
+    /// Claims that the open section's goal has only the answers that were written, or says why it cannot.
+    pub fn exhaustive(&mut self, program: &mut Program, goal: &Goal) -> Result<(), String> {
+        for row in self.tabulator.table(program, goal, (&self.answered.0, self.answered.1))? {
+            let atoms: Vec<u32> = row.into_iter().map(|atom| self.term(program, atom)).collect();
+            self.nodes.output.begin("table").integers(atoms).emit();
+        }
+        self.nodes.output.begin("exhaustive").emit();
+        Ok(())
     }
 
     pub fn end_query(&mut self) {
         if let Some(outside) = self.section.take() {
             self.nodes.output.begin("query-end").emit();
             self.nodes.truncate(outside);
+            self.answered = Default::default();
         }
     }
 
@@ -155,7 +173,7 @@ impl Writer {
         self.nodes.output.begin("digest").text(&identity.digest).emit();
         self.programs.push(identity);
         self.nodes.truncate(0);
-        (self.declared, self.local) = (None, 0..0);
+        (self.declared, self.local, self.tabulator) = Default::default();
     }
 
     /// Ends a program, with the records of its analyses.

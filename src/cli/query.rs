@@ -1,6 +1,6 @@
 //! `lollicert query`
 
-use super::terminal::Progress;
+use super::terminal::{Progress, Stream};
 use super::{Searching, say, say_json, show_messages};
 use crate::report::{Found, Message, Status};
 use crate::session::{Purpose, Session, Wanted};
@@ -61,6 +61,7 @@ impl Query {
             return status;
         }
         show_messages(&diagnostics);
+        found.iter().filter_map(Found::note_on_count).for_each(|note| _ = Stream::Stderr.print(&format!("{note}\n")));
         match found {
             Some(found) if self.count && found.complete => say(found.solutions),
             Some(found) if self.count => say(format!("at least {}", found.solutions)),

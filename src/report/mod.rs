@@ -120,11 +120,18 @@ pub struct Found {
     pub complete: bool,
     /// Whether a certificate shows that there are no other answers.
     pub exhaustive: bool,
+    /// Why the certificate does not, although the search ran to its end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertified_count: Option<String>,
     /// The solutions in order. A report of `check` has only the first 20.
     pub answers: Vec<Answer>,
 }
 
 impl Found {
+    pub(crate) fn note_on_count(&self) -> Option<String> {
+        self.uncertified_count.as_ref().map(|why| format!("the count is uncertified: {why}"))
+    }
+
     /// Whether a certificate of the search states something, and leaves out no solution.
     pub(crate) fn is_certifiable(&self) -> bool {
         self.constrained == 0 && (self.solutions > 0 || self.exhaustive)

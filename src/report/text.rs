@@ -34,6 +34,7 @@ impl Item {
             text += &format!(" ({})", counted(found.solutions, "solution"));
             let shown = found.answers.iter().filter(|answer| answer.bindings.len() + answer.constraints.len() > 0);
             details.splice(0..0, shown.map(|answer| abridged(&answer.to_string())));
+            details.extend(found.note_on_count());
         }
         details.iter().fold(text, |text, detail| format!("{text}\n          {}", one_line(detail)))
     }

@@ -3,6 +3,7 @@
 use super::{Purpose, Session};
 use crate::certificate::Writer;
 use crate::logic::{Goal, Program};
+use crate::report::Found;
 use lollicert_verify::Record;
 use std::path::Path;
 
@@ -47,6 +48,16 @@ impl Session<'_> {
     pub fn begin_section(&mut self, program: &Program, goal: &Goal, local_from: usize) -> bool {
         let writer = self.certificate.as_mut().filter(|_| !goal.conditional);
         writer.map(|writer| writer.begin_query(program, goal, local_from)).is_some()
+    }
+
+    /// After a search that ran to its end, certifies that the open section lists every answer, or notes why not.
+    pub fn certify_count(&mut self, program: &mut Program, goal: &Goal, found: &mut Found) {
+        let Some(writer) = self.certificate.as_mut().filter(|_| found.complete) else { return };
+        found.uncertified_count = match found.constrained {
+            0 if !goal.conditional => writer.exhaustive(program, goal).err(),
+            _ => Some("unification leaves constraints".to_owned()),
+        };
+        found.exhaustive = found.uncertified_count.is_none();
     }
 
     /// Ends a program in the certificate, with the records of its analyses.

@@ -100,7 +100,8 @@ impl Session<'_> {
         let goal = self.goal(loaded, text)?;
         let certify = self.begin_section(&loaded.program, &goal, loaded.own);
         let wanted = Wanted { certify, seed: self.options.seed, deadline: self.deadline(), ..wanted };
-        let Outcome { found, stop, .. } = self.solve(&mut loaded.program, &goal, &wanted, visit);
+        let Outcome { mut found, stop, .. } = self.solve(&mut loaded.program, &goal, &wanted, visit);
+        self.certify_count(&mut loaded.program, &goal, &mut found);
         self.end_program(&loaded.program, Vec::new());
         stop.map(|stop| self.tell_stop(stop));
         Some(found)
@@ -147,7 +148,7 @@ impl Session<'_> {
         };
         let is_expected = |found: &Found| is_skipped || expected.is_none_or(|expected| found.solutions == expected);
         let mut attempt = 1;
-        let Outcome { found, stop, kept } = loop {
+        let Outcome { mut found, stop, kept } = loop {
             if is_skipped {
                 break Outcome::default();
             }
@@ -165,6 +166,11 @@ impl Session<'_> {
         };
         if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
             kept.iter().filter(|_| certify && !wanted.certify).for_each(|solution| writer.answer(program, solution));
+        }
+        if self.purpose == Purpose::Check {
+            self.certify_count(program, &query.goal, &mut found);
+        }
+        if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
             writer.end_query();
             let needed = expected.filter(|_| limit != Some(0)).unwrap_or(0).saturating_sub(found.constrained);
             self.asking.queries.push((needed, position));

@@ -3,6 +3,7 @@
 mod backward;
 mod directories;
 mod elf;
+mod exhaustive;
 mod forward;
 mod goals;
 mod linear;

@@ -47,6 +47,7 @@ impl Stop {
 pub struct Fuel {
     steps: Cell<u64>,
     stack_base: usize,
+    stack_bytes: usize,
 }
 
 #[inline(always)]
@@ -57,11 +58,20 @@ fn stack_position() -> usize {
 
 impl Default for Fuel {
     fn default() -> Self {
-        Fuel { steps: Cell::new(INITIAL_STEPS), stack_base: stack_position() }
+        Fuel::new(INITIAL_STEPS, STACK_BYTES)
     }
 }
 
 impl Fuel {
+    /// For work that starts here, near the base of a stack of this size.
+    pub fn new(steps: u64, stack_bytes: usize) -> Self {
+        Fuel { steps: Cell::new(steps), stack_base: stack_position(), stack_bytes }
+    }
+
+    pub fn left(&self) -> u64 {
+        self.steps.get()
+    }
+
     /// A longer certificate may take longer.
     pub fn credit_record(&self) {
         self.steps.set(self.steps.get() + STEPS_PER_RECORD);
@@ -74,7 +84,7 @@ impl Fuel {
             Some(left) => self.steps.set(left),
             None => Stop::Limit("checking takes too many steps").now(),
         }
-        if self.stack_base.abs_diff(stack_position()) > STACK_BYTES - (4 << 20) {
+        if self.stack_base.abs_diff(stack_position()) > self.stack_bytes - (4 << 20) {
             Stop::Limit("a term is nested too deeply").now()
         }
     }

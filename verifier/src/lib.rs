@@ -26,7 +26,7 @@
 //! ```
 //!
 //! To read the checker, start at `file` and `program`, which hand each record to its rule. `typing` checks terms and
-//! formulas, `proof` and `resources` check proofs, and `analysis` checks the other claims.
+//! formulas, `proof` and `resources` check proofs, and `analysis` and `horn` check the other claims.
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
@@ -37,6 +37,8 @@ mod declaration;
 mod digest;
 mod fault;
 mod file;
+#[doc(hidden)]
+pub mod horn;
 mod node;
 mod print;
 mod program;

@@ -3,6 +3,7 @@
 use crate::analysis::Analyses;
 use crate::declaration::DECLARATIONS;
 use crate::fault::{Checked, ensure, reject};
+use crate::horn::{self, Measure, Rules, Table};
 use crate::node::Nodes;
 use crate::query::Query;
 use crate::record::Fields;
@@ -15,6 +16,7 @@ struct Section {
     /// The number of declarations before it.
     declarations: usize,
     query: Option<Query>,
+    table: Table,
 }
 
 #[derive(Default)]
@@ -25,6 +27,8 @@ pub struct Program {
     /// Whether an analysis has begun, so that the signature is final.
     is_closed: bool,
     analyses: Analyses,
+    rules: Rules,
+    measure: Measure,
     findings: Findings,
     /// For each claim that a section made, the number of declarations before that section.
     prefixes: Vec<usize>,
@@ -48,13 +52,29 @@ impl Program {
             (_, None) if is_declaration => _ = signature.declare(nodes, tag, fields)?,
             ("role", None) => _ = signature.role(fields)?,
             ("query-begin", section) => {
-                *section = Some(Section { nodes: nodes.len(), declarations: signature.declarations.len(), query: None })
+                let (nodes, declarations) = (nodes.len(), signature.declarations.len());
+                *section = Some(Section { nodes, declarations, query: None, table: Table::default() })
             }
-            _ => {
-                self.is_closed = true;
-                self.analyses.record(signature, nodes, tag, fields)?
-            }
+            _ => self.analysis(tag, fields)?,
         }
+        Ok(())
+    }
+
+    fn analysis(&mut self, tag: &str, fields: &mut Fields) -> Checked {
+        let Program { signature, nodes, rules, .. } = self;
+        if !std::mem::replace(&mut self.is_closed, true) {
+            // A definition may have become a clause since a section filed it.
+            *rules = Rules::default();
+        }
+        if tag != "loops" && !Measure::TAGS.contains(&tag) {
+            return self.analyses.record(signature, nodes, tag, fields);
+        }
+        rules.extend_to(signature, signature.declarations.len());
+        let (kind, statement) = match tag {
+            "loops" => ("loops", Some(horn::loops(signature, rules, nodes, fields)?)),
+            _ => ("terminates", self.measure.record((signature, rules, nodes), tag, fields)?),
+        };
+        self.findings.claims.extend(statement.map(|statement| Claim { kind, statement, subject: None }));
         Ok(())
     }
 
@@ -62,6 +82,11 @@ impl Program {
         let Program { signature, nodes, section: Some(section), .. } = self else { return Ok(()) };
         let (kind, mut statement) = match (tag, &mut section.query) {
             ("answer", Some(query)) => ("answer", query.answer(signature, nodes, fields)?),
+            ("table", Some(_)) => return section.table.entry(signature, nodes, fields),
+            ("exhaustive", Some(query)) => {
+                self.rules.extend_to(signature, section.declarations);
+                ("exhaustive", std::mem::take(&mut section.table).exhaustive(signature, &mut self.rules, query)?)
+            }
             ("sort" | "predicate" | "constant", None) => {
                 let class = signature.declare(nodes, tag, fields)?;
                 ensure!(!matches!(class, Class::Clause(_)), "a section declares a clause");

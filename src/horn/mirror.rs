@@ -1,0 +1,153 @@
+//! A copy of a program in the verifier's terms, so that provers read and number its rules as the verifier will.
+
+use crate::logic::{self, Operator, Program};
+use lollicert_verify::horn::{
+    COMPARISONS, Checked, Class, Constant, Declaration, Fuel, Head, Modality, Node, Rejection, Role, Rules, Signature,
+    Stop, Term,
+};
+use rustc_hash::FxHashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+const STACK_BYTES: usize = 256 << 20;
+
+/// Nothing in it is type-checked.
+#[derive(Default)]
+pub struct Mirror {
+    pub signature: Signature,
+    pub rules: Rules,
+    copies: FxHashMap<logic::Term, Term>,
+    originals: FxHashMap<Term, logic::Term>,
+}
+
+fn role(operator: Operator) -> Role {
+    match operator {
+        Operator::Add => Role::Add,
+        Operator::Subtract => Role::Subtract,
+        Operator::Multiply => Role::Multiply,
+        Operator::Divide => Role::Divide,
+        Operator::Modulo => Role::Modulo,
+        Operator::Remainder => Role::Remainder,
+        Operator::Minimum => Role::Minimum,
+        Operator::Maximum => Role::Maximum,
+        Operator::Absolute => Role::Absolute,
+        Operator::Negate => Role::Negate,
+    }
+}
+
+impl Mirror {
+    /// Does some work on a large stack, and abandons it after this many of the verifier's steps.
+    pub fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Mirror) -> Checked<T>) -> Checked<T> {
+        let outcome = stacker::grow(STACK_BYTES, || {
+            self.signature.terms.fuel = Fuel::new(steps, STACK_BYTES);
+            catch_unwind(AssertUnwindSafe(|| work(self)))
+        });
+        outcome.unwrap_or_else(|payload| match payload.downcast::<Stop>() {
+            Ok(_) => Err(Rejection("it is too large".to_owned())),
+            Err(other) => resume_unwind(other),
+        })
+    }
+
+    /// Copies the declarations that are new.
+    pub fn update(&mut self, program: &Program) -> Checked {
+        self.within(u64::MAX, |mirror| {
+            program.constants().skip(mirror.signature.declarations.len()).for_each(|it| mirror.declare(program, it));
+            mirror.rules.extend_to(&mirror.signature, program.declarations.len());
+            Ok(())
+        })
+    }
+
+    fn declare(&mut self, program: &Program, constant: logic::Constant) {
+        let (original, name) = (&program[constant], program.name(constant).to_owned());
+        let class = match original.class {
+            logic::Class::Sort => Class::Sort,
+            logic::Class::Predicate => Class::Predicate,
+            logic::Class::Constructor => Class::Constructor,
+            logic::Class::Clause(logic::Modality::Unrestricted) => Class::Clause(Modality::Unrestricted),
+            logic::Class::Clause(logic::Modality::Affine) => Class::Clause(Modality::Affine),
+            logic::Class::Clause(logic::Modality::Linear) => Class::Clause(Modality::Linear),
+            logic::Class::Definition { body, .. } => Class::Definition(self.copy(program, body)),
+        };
+        let classifier = self.copy(program, original.classifier);
+        let marks = [
+            (Role::Clause, matches!(original.class, logic::Class::Definition { clause: true, .. })),
+            (Role::Synchronous, original.synchronous),
+            (Role::Tabled, original.tabled),
+            (Role::Deterministic, original.deterministic),
+        ];
+        let roles = original.operator.map(role).into_iter().chain(marks.iter().filter(|it| it.1).map(|it| it.0));
+        if matches!(class, Class::Clause(Modality::Affine | Modality::Linear)) {
+            self.signature.resources.push(Constant(constant.0));
+        }
+        *self.signature.namesakes.entry(name.clone()).or_default() += 1;
+        let declaration = Declaration { name, classifier, class, in_terms: true, roles: roles.collect() };
+        self.signature.declarations.push(declaration);
+    }
+
+    /// Call it only inside [`Mirror::within`].
+    pub fn copy(&mut self, program: &Program, term: logic::Term) -> Term {
+        use logic::Node as Original;
+        if let Some(&known) = self.copies.get(&term) {
+            return known;
+        }
+        self.signature.terms.fuel.spend(1);
+        let mut copy = |part| self.copy(program, part);
+        let node = match program.terms.node(term) {
+            Original::Root(head, spine) => {
+                let arguments: Vec<Term> = program.terms.arguments(spine).iter().map(|&it| copy(it)).collect();
+                let head = match head {
+                    logic::Head::Const(constant) => Head::Const(Constant(constant.0)),
+                    logic::Head::Bound(index) => Head::Bound(index),
+                    logic::Head::Param(name) => Head::Param(name),
+                };
+                let root = self.signature.terms.root(head, &arguments);
+                return *self.copies.entry(term).or_insert(root);
+            }
+            Original::Str(text) => return self.signature.terms.string(&program.symbols[text]),
+            Original::Type => Node::Type,
+            Original::Int(value) => Node::Int(value),
+            Original::Lam(a) => Node::Lam(copy(a)),
+            Original::Pi(a, b) => Node::Pi(copy(a), copy(b)),
+            Original::Lolli(a, b) => Node::Lolli(copy(a), copy(b)),
+            Original::With(a, b) => Node::With(copy(a), copy(b)),
+            Original::Top => Node::Top,
+            Original::Monad(a) => Node::Monad(copy(a)),
+            Original::Tensor(a, b) => Node::Tensor(copy(a), copy(b)),
+            Original::One | Original::Write(_) | Original::Newline | Original::WriteContext => Node::One,
+            Original::Plus(a, b) => Node::Plus(copy(a), copy(b)),
+            Original::Zero => Node::Zero,
+            Original::Exists(a, b) => Node::Exists(copy(a), copy(b)),
+            Original::Bang(a) => Node::Bang(copy(a)),
+            Original::Affine(a) => Node::Affine(copy(a)),
+            Original::Equal(at, a, b) => Node::Equal(copy(at), copy(a), copy(b)),
+            Original::Is(a, b) => Node::Is(copy(a), copy(b)),
+            Original::Compare(how, a, b) => Node::Compare(COMPARISONS[how as usize].1, copy(a), copy(b)),
+            Original::Once(a) => Node::Once(copy(a)),
+            Original::Call(a) => Node::Call(copy(a)),
+        };
+        let made = self.signature.terms.make(node);
+        *self.copies.entry(term).or_insert(made)
+    }
+
+    /// A first-order term as one of the program.
+    pub fn original(&mut self, program: &mut Program, term: Term) -> logic::Term {
+        if let Some(&known) = self.originals.get(&term) {
+            return known;
+        }
+        let original = match self.signature.terms.node(term) {
+            Node::Int(value) => program.terms.make(logic::Node::Int(value)),
+            Node::Str(text) => {
+                let text = program.symbols.intern(self.signature.terms.text(text));
+                program.terms.make(logic::Node::Str(text))
+            }
+            Node::Root(Head::Param(name), _) => program.terms.parameter(name),
+            Node::Root(Head::Const(constant), spine) => {
+                let arguments = self.signature.terms.arguments(spine).to_vec().into_iter();
+                let arguments: Vec<_> =
+                    crate::limits::deep(|| arguments.map(|it| self.original(program, it)).collect());
+                program.terms.root(logic::Head::Const(logic::Constant(constant.0)), &arguments)
+            }
+            _ => unreachable!("the term is first-order"),
+        };
+        *self.originals.entry(term).or_insert(original)
+    }
+}

@@ -1,0 +1,7 @@
+//! The first-order Horn part of a program, as the verifier reads it.
+
+mod mirror;
+mod table;
+
+pub use mirror::Mirror;
+pub use table::Tabulator;

@@ -1,0 +1,136 @@
+//! Norms on first-order terms, and linear forms over the sizes of variables, in exact arithmetic.
+
+use crate::fault::{Checked, Stop, ensure, reject};
+use crate::record::Fields;
+use crate::signature::Constant;
+use crate::term::{Head, Node, Term, Terms};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+/// What is known of a term. Bit `n + 1`: no instance has another size in norm `n`. Bit 0: it is ground.
+pub type Rigidity = u64;
+pub const GROUND: Rigidity = u64::MAX;
+pub const MOST_NORMS: usize = 62;
+
+/// For each constant that counts: its own weight, then that of each argument.
+pub type Weights = BTreeMap<Constant, Vec<u32>>;
+
+/// `constant + Σ coefficient · size`, with a coefficient for each norm and variable.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Linear {
+    pub constant: i64,
+    pub coefficients: BTreeMap<(usize, u32), i64>,
+}
+
+/// `sum + a·b`
+fn plus_product(sum: i64, a: i64, b: i64) -> i64 {
+    let wide = i128::from(sum) + i128::from(a) * i128::from(b);
+    wide.try_into().unwrap_or_else(|_| Stop::Limit("a size needs more than 64 bits").now())
+}
+
+impl Linear {
+    pub fn constant(constant: i64) -> Linear {
+        Linear { constant, ..Linear::default() }
+    }
+
+    /// `self + factor·other`
+    pub fn plus(mut self, factor: i64, other: &Linear) -> Linear {
+        self.constant = plus_product(self.constant, factor, other.constant);
+        for (&key, &coefficient) in &other.coefficients {
+            let sum = self.coefficients.entry(key).or_default();
+            *sum = plus_product(*sum, factor, coefficient);
+        }
+        self
+    }
+
+    /// Whether `self ≥ 0` follows from `facts ≥ 0`, by a positive multiple of it and these multiples of facts.
+    /// Sizes are natural numbers, so a form that is above -1 is at least 0.
+    pub fn follows(&self, scale: i64, facts: &[Linear], multipliers: &[(usize, i64)]) -> bool {
+        let scaled = Linear::default().plus(scale, self);
+        let rest = multipliers.iter().fold(scaled, |rest, &(fact, multiplier)| rest.plus(-multiplier, &facts[fact]));
+        rest.constant > -scale && rest.coefficients.values().all(|&coefficient| coefficient >= 0)
+    }
+
+    /// Reads the proof that `self ≥ 0`.
+    pub(super) fn farkas(&self, terms: &Terms, facts: &[Linear], fields: &mut Fields) -> Checked<bool> {
+        let scale = fields.integer()?;
+        ensure!(scale > 0, "a scale is not positive");
+        let multipliers = fields.list(|fields| {
+            let (number, multiplier) = (fields.natural()? as usize, fields.integer()?);
+            let Some(fact) = facts.get(number) else { reject!("there is no size relation {number} here") };
+            ensure!(multiplier >= 0, "a multiplier is negative");
+            terms.fuel.spend(fact.coefficients.len());
+            Ok((number, multiplier))
+        })?;
+        Ok(self.follows(scale, facts, &multipliers))
+    }
+}
+
+#[derive(Default)]
+pub struct Norms {
+    pub weights: Vec<Weights>,
+    /// The bits of the norms that count each argument of each constant.
+    counting: FxHashMap<(Constant, usize), Rigidity>,
+}
+
+impl Norms {
+    pub fn push(&mut self, weights: Weights) {
+        for (&constant, weights) in &weights {
+            for (position, _) in weights.iter().skip(1).enumerate().filter(|&(_, &weight)| weight > 0) {
+                *self.counting.entry((constant, position)).or_default() |= 2 << self.weights.len();
+            }
+        }
+        self.weights.push(weights);
+    }
+
+    /// The arguments of a term, each with the bits that depend on it.
+    fn parts<'a>(&'a self, terms: &'a Terms, term: Term) -> impl Iterator<Item = (Term, Rigidity)> + 'a {
+        terms.fuel.spend(1);
+        let root = terms.as_constant(term).filter(|_| terms.parameters(term) > 0);
+        root.into_iter().flat_map(move |(constant, arguments)| {
+            let bits = move |position| self.counting.get(&(constant, position)).unwrap_or(&0) | 1;
+            arguments.iter().enumerate().map(move |(position, &argument)| (argument, bits(position)))
+        })
+    }
+
+    /// What is known of a term, from what is known of each variable.
+    pub fn rigidity(&self, terms: &Terms, term: Term, variables: &[Rigidity]) -> Rigidity {
+        if let Node::Root(Head::Param(name), _) = terms.node(term) {
+            return variables[name as usize];
+        }
+        self.parts(terms, term).fold(GROUND, |all, (part, bits)| all & (self.rigidity(terms, part, variables) | !bits))
+    }
+
+    /// Notes what follows for its variables from what is known of a term.
+    pub fn assume(&self, terms: &Terms, term: Term, known: Rigidity, variables: &mut [Rigidity]) {
+        if let Node::Root(Head::Param(name), _) = terms.node(term) {
+            variables[name as usize] |= if known & 1 == 1 { GROUND } else { known };
+        }
+        self.parts(terms, term).for_each(|(part, bits)| self.assume(terms, part, known & bits, variables));
+    }
+
+    fn add_size(&self, terms: &Terms, norm: usize, term: Term, factor: i64, sum: &mut Linear) {
+        terms.fuel.spend(1);
+        if let Node::Root(Head::Param(name), _) = terms.node(term) {
+            let coefficient = sum.coefficients.entry((norm, name)).or_default();
+            *coefficient = plus_product(*coefficient, factor, 1);
+        } else if let Some((constant, arguments)) = terms.as_constant(term)
+            && let Some((&own, weights)) = self.weights[norm].get(&constant).and_then(|all| all.split_first())
+        {
+            sum.constant = plus_product(sum.constant, factor, own.into());
+            for (&argument, &weight) in arguments.iter().zip(weights).filter(|&(_, &weight)| weight > 0) {
+                self.add_size(terms, norm, argument, plus_product(0, factor, weight.into()), sum);
+            }
+        }
+    }
+
+    /// The form, with these values for its variables.
+    pub fn substitute(&self, terms: &Terms, form: &Linear, values: &[Term]) -> Linear {
+        let mut sum = Linear::constant(form.constant);
+        terms.fuel.spend(5);
+        for (&(norm, name), &coefficient) in &form.coefficients {
+            self.add_size(terms, norm, values[name as usize], coefficient, &mut sum);
+        }
+        sum
+    }
+}
