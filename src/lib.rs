@@ -41,6 +41,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod analysis;
+mod audit;
 mod certificate;
 mod cli;
 mod completion;

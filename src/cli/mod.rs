@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod audit;
 mod check;
 mod ci;
 mod completion;
@@ -32,6 +33,7 @@ const EXIT_CODES: &str = "Exit codes: 0 holds, 1 fails, 2 bad input, 3 undecided
 enum Command {
     Check(check::Check),
     Query(query::Query),
+    Audit(audit::Audit),
     Verify(verify::Verify),
     Completion(completion::Complete),
     Repl(repl::Repl),
@@ -115,6 +117,7 @@ pub fn run() -> ExitCode {
     let status: Status = match CommandLine::parse().command {
         Command::Check(command) => command.run(),
         Command::Query(command) => command.run(),
+        Command::Audit(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Completion(command) => command.run(),
         Command::Repl(command) => command.run(),

@@ -128,6 +128,12 @@ impl Mirror {
         *self.copies.entry(term).or_insert(made)
     }
 
+    /// A predicate with a variable for each argument.
+    pub fn most_general(&mut self, family: Constant, arity: usize) -> Term {
+        let variables = self.signature.terms.variables(arity);
+        self.signature.terms.root(Head::Const(family), &variables)
+    }
+
     /// A first-order term as one of the program.
     pub fn original(&mut self, program: &mut Program, term: Term) -> logic::Term {
         if let Some(&known) = self.originals.get(&term) {

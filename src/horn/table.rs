@@ -2,9 +2,7 @@
 
 use super::Mirror;
 use crate::logic::{self, Goal, Program};
-use lollicert_verify::horn::{
-    Bindings, Checked, Closure, Head, Listed, Node, Numbering, Procedure, Rejection, Term, tuple,
-};
+use lollicert_verify::horn::{Bindings, Checked, Closure, Listed, Node, Numbering, Procedure, Rejection, Term, tuple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The verifier's steps that any query may take: a few hundredths of a second.
@@ -96,7 +94,7 @@ struct Evaluation<'a> {
 impl Evaluation<'_> {
     fn run(mut self, query: &Procedure, variables: usize) -> Checked<Vec<Entry>> {
         let terms = &mut self.mirror.signature.terms;
-        let variables: Vec<Term> = (0..variables as u32).map(|name| terms.root(Head::Param(name), &[])).collect();
+        let variables = terms.variables(variables);
         self.entries.push(Entry { call: tuple(terms, &variables), answers: Vec::new(), waiting: Vec::new() });
         self.resolve(0, query)?;
         while let Some(task) = self.tasks.pop() {

@@ -1,5 +1,6 @@
 //! Tests that run the two programs as a user does. They are one binary, since linking is slow.
 
+mod audit;
 mod backward;
 mod directories;
 mod elf;

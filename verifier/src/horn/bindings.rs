@@ -52,6 +52,27 @@ pub fn matching(terms: &Terms, pattern: Term, term: Term) -> Option<Vec<Term>> {
     fits(terms, pattern, term, &mut values).then(|| values.into_iter().map(|value| value.unwrap_or(term)).collect())
 }
 
+/// The term with values for its first variables.
+pub fn instance(terms: &mut Terms, term: Term, values: &[Term]) -> Term {
+    terms.fuel.spend(1);
+    match terms.node(term) {
+        Node::Root(Head::Param(name), _) => values.get(name as usize).copied().unwrap_or(term),
+        Node::Root(head, spine) if terms.parameters(term) > 0 => {
+            let mut arguments = terms.arguments(spine).to_vec();
+            arguments.iter_mut().for_each(|argument| *argument = instance(terms, *argument, values));
+            terms.root(head, &arguments)
+        }
+        _ => term,
+    }
+}
+
+impl Terms {
+    /// The first `count` variables.
+    pub fn variables(&mut self, count: usize) -> Vec<Term> {
+        (0..count as u32).map(|name| self.root(Head::Param(name), &[])).collect()
+    }
+}
+
 impl Bindings {
     /// Makes unbound variables, and returns the offset of the first.
     pub fn fresh(&mut self, terms: &Terms, count: u32) -> u32 {

@@ -1,6 +1,6 @@
 //! Backward `loops` claims: a call leads into a set of calls, each of which leads back into the set.
 
-use super::bindings::{Bindings, Closure, Numbering, matching};
+use super::bindings::{Bindings, Closure, Numbering, instance, matching};
 use super::rules::Rules;
 use crate::fault::{Checked, ensure, reject};
 use crate::node::Nodes;
@@ -14,6 +14,8 @@ use crate::typing::Judgment;
 pub enum Kind {
     /// Any term.
     Any,
+    /// Any ground term.
+    Ground,
     /// Itself: an unbound variable.
     Unbound,
     /// This ground term, under any number of layers.
@@ -33,16 +35,12 @@ pub struct Recurrence {
 
 /// `[value/?name]term`
 fn replace(terms: &mut Terms, term: Term, name: u32, value: Term) -> Term {
-    let Node::Root(head, spine) = terms.node(term) else { return term };
-    if head == Head::Param(name) || terms.parameters(term) <= name {
-        return if head == Head::Param(name) { value } else { term };
-    }
-    let arguments: Vec<_> = terms.arguments(spine).to_vec().iter().map(|&it| replace(terms, it, name, value)).collect();
-    terms.root(head, &arguments)
+    let values = [terms.variables(name as usize), vec![value]].concat();
+    instance(terms, term, &values)
 }
 
 /// Resolves the leftmost atom with each rule in turn. Returns the next call, and whether there was arithmetic.
-fn derive(
+pub fn derive(
     (signature, rules): (&mut Signature, &mut Rules),
     bindings: &mut Bindings,
     call: Closure,
@@ -115,13 +113,19 @@ impl Recurrence {
         let (copy, numbering) = (bindings.rename(terms, self.atom), &mut Numbering::default());
         ensure!(bindings.unify(terms, call, copy), "the call does not come back");
         let old = |wanted| if repeats { self.variables(0, wanted) } else { Vec::new() };
-        let fixed = [old(|kind| matches!(kind, Kind::Tower(_))), old(|kind| *kind == Kind::Any)].concat();
+        let ground = [old(|kind| matches!(kind, Kind::Tower(_))), old(|kind| *kind == Kind::Ground)].concat();
+        let (fixed, ground) = ([&ground[..], &old(|kind| *kind == Kind::Any)].concat(), ground.len() as u32);
         ensure!(are_distinct(terms, bindings, &fixed, numbering), "the loop binds a variable that stands for any term");
+        // An unbound variable may occur in the value of an `any`, so it must not get that value.
         let own = &mut Numbering::default();
         old(|kind| *kind == Kind::Unbound).into_iter().for_each(|name| _ = bindings.values(terms, name, 1, own));
-        let is_apart = own.keys().all(|variable| !numbering.contains_key(variable));
+        let is_apart = own.keys().all(|variable| numbering.get(variable).is_none_or(|&number| number < ground));
         let unbound = self.variables(copy.1, |kind| *kind == Kind::Unbound);
         ensure!(is_apart && are_distinct(terms, bindings, &unbound, numbering), "the call comes back less general");
+        for name in self.variables(copy.1, |kind| *kind == Kind::Ground) {
+            let value = bindings.values(terms, name, 1, numbering)[0];
+            ensure!(terms.parameters(value) <= ground, "an argument does not come back ground");
+        }
         let bases = self.kinds.iter().filter_map(|kind| if let Kind::Tower(base) = kind { Some(*base) } else { None });
         let bases: Vec<Term> = bases.collect();
         for (name, &base) in self.variables(copy.1, |kind| matches!(kind, Kind::Tower(_))).into_iter().zip(&bases) {
@@ -198,6 +202,7 @@ pub fn loops(signature: &mut Signature, rules: &mut Rules, nodes: &Nodes, fields
     };
     let kinds = (0..count).map(|_| match fields.text()? {
         "any" => Ok(Kind::Any),
+        "ground" => Ok(Kind::Ground),
         "unbound" => Ok(Kind::Unbound),
         "tower" => term(fields, 0).map(Kind::Tower),
         other => reject!("{other:?} is not a kind of variable"),

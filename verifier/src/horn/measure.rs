@@ -153,7 +153,7 @@ impl Measure {
         let family = signature.constant(fields)?;
         let (inputs, shown) = signature.calling_pattern(family, fields)?;
         let known: Vec<Rigidity> = inputs.iter().map(|&is_input| if is_input { GROUND } else { 0 }).collect();
-        let variables: Vec<_> = (0..known.len() as u32).map(|it| signature.terms.root(Head::Param(it), &[])).collect();
+        let variables = signature.terms.variables(known.len());
         let atom = signature.terms.root(Head::Const(family), &variables);
         self.fit(signature, &item(&self.entries, "entry", fields)?.1.call, atom, &known)?;
         Ok(format!("{shown} terminates by linear measures, with no hypotheses"))

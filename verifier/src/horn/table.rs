@@ -8,7 +8,7 @@ use crate::node::Nodes;
 use crate::query::Query;
 use crate::record::Fields;
 use crate::signature::Signature;
-use crate::term::{Head, Term, Terms};
+use crate::term::{Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -92,7 +92,7 @@ impl Table {
             Ok(())
         };
         let (count, terms) = (query.domains.len(), &mut signature.terms);
-        let variables: Vec<Term> = (0..count as u32).map(|name| terms.root(Head::Param(name), &[])).collect();
+        let variables = terms.variables(count);
         let (call, procedure) = (tuple(terms, &variables), signature.query_rules(query.body, count)?);
         walk(signature, &procedure, call, &mut Closed { table: self, has })?;
         Ok(match (signature.show(query.formula), query.answers) {

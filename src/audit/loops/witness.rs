@@ -1,0 +1,97 @@
+//! Makes a well-typed call with ground inputs from one with variables.
+
+use crate::audit::Subject;
+use crate::logic::{Class, Head, Node, Program, Term};
+use lollicert_verify::horn::{self, Bindings};
+use std::collections::BTreeMap;
+
+/// How deeply an invented term may nest.
+const DEPTH: u32 = 3;
+
+/// Notes the type of each variable of a first-order term.
+fn note_types(program: &mut Program, term: Term, types: &mut BTreeMap<u32, Term>) -> Option<()> {
+    let Some((constant, arguments)) = program.terms.as_constant(term) else { return Some(()) };
+    let (arguments, mut classifier) = (arguments.to_vec(), program[constant].classifier);
+    for argument in arguments {
+        let unfolded = program.unfold(classifier);
+        let Node::Pi(domain, range) = program.terms.node(unfolded) else { return None };
+        match program.terms.node(argument) {
+            Node::Root(Head::Param(name), _) => _ = types.entry(name).or_insert(domain),
+            _ if program.terms.has_parameters(argument) => {
+                crate::limits::deep(|| note_types(program, argument, types))?
+            }
+            _ => {}
+        }
+        classifier = program.terms.instantiate(range, &[argument]);
+    }
+    Some(())
+}
+
+/// A closed first-order term of a type, no deeper than `depth`.
+fn inhabitant(program: &mut Program, wanted: Term, depth: u32) -> Option<Term> {
+    let wanted = program.unfold(wanted);
+    if program.terms.node(wanted) == Node::Type {
+        return program.integers.map(|sort| program.terms.constant(sort));
+    }
+    let (family, indices) = program.terms.as_constant(wanted).map(|(family, rest)| (family, rest.to_vec()))?;
+    let built = program.constants().find_map(|constant| {
+        let mut classifier = program[constant].classifier;
+        let is_constructor = matches!(program[constant].class, Class::Constructor | Class::Clause(_));
+        (is_constructor && program.target(classifier) == Some(family)).then_some(())?;
+        let mut arguments = Vec::new();
+        while let Node::Pi(domain, range) = program.terms.node(classifier) {
+            let is_implicit = arguments.len() < program[constant].implicit as usize;
+            let argument = match indices.get(arguments.len()) {
+                Some(&index) if is_implicit => index,
+                _ => inhabitant(program, domain, depth.checked_sub(1)?)?,
+            };
+            classifier = program.terms.instantiate(range, &[argument]);
+            arguments.push(argument);
+        }
+        (program.unfold(classifier) == wanted).then(|| program.terms.root(Head::Const(constant), &arguments))
+    });
+    let literal = match Some(family) {
+        sort if sort == program.integers => Some(Node::Int(0)),
+        sort if sort == program.strings => Some(Node::Str(program.symbols.intern(""))),
+        _ => None,
+    };
+    built.or(literal.map(|literal| program.terms.make(literal)))
+}
+
+/// An instance of the canonical atom whose inputs are ground, with the types of its variables.
+pub fn call(subject: &mut Subject, mut atom: horn::Term) -> Option<(horn::Term, Vec<Term>)> {
+    let terms = &mut subject.mirror.signature.terms;
+    // The other arguments can be left open, unless a type depends on them.
+    if subject.program[subject.family].implicit == 0 {
+        let (family, arguments) = terms.as_constant(atom).map(|(family, rest)| (family, rest.to_vec()))?;
+        let arguments = (terms.parameters(atom)..).zip(arguments).zip(subject.inputs);
+        let mut open = |name| terms.root(horn::Head::Param(name), &[]);
+        let arguments: Vec<_> =
+            arguments.map(|((name, given), &is_input)| if is_input { given } else { open(name) }).collect();
+        atom = terms.root(horn::Head::Const(family), &arguments);
+    }
+    loop {
+        let (terms, mut bindings) = (&mut subject.mirror.signature.terms, Bindings::default());
+        let renamed = bindings.rename(terms, atom);
+        atom = bindings.canonical(terms, renamed);
+        terms.fuel.spend(subject.program.declarations.len());
+        let inputs = terms.as_constant(atom)?.1.iter().zip(subject.inputs).filter(|(_, is_input)| **is_input);
+        let unbound = inputs.map(|(&input, _)| terms.parameters(input)).filter_map(|count| count.checked_sub(1)).min();
+        let (original, mut types) = (subject.mirror.original(subject.program, atom), BTreeMap::new());
+        note_types(subject.program, original, &mut types)?;
+        let Some(mut name) = unbound else { return Some((atom, types.into_values().collect())) };
+        // The variables of its type come first.
+        while subject.program.terms.has_parameters(types[&name]) {
+            let classifier = subject.mirror.copy(subject.program, types[&name]);
+            name = Some(subject.mirror.signature.terms.parameters(classifier) - 1).filter(|&earlier| earlier < name)?;
+        }
+        let value = (0..=DEPTH).find_map(|depth| inhabitant(subject.program, types[&name], depth))?;
+        let value = subject.mirror.copy(subject.program, value);
+        let (value, terms) =
+            (subject.mirror.signature.first_order(&[value]).ok()?[0], &mut subject.mirror.signature.terms);
+        let values =
+            (0..types.len() as u32).map(|it| if it == name { value } else { terms.root(horn::Head::Param(it), &[]) });
+        let values: Vec<_> = values.collect();
+        atom = horn::instance(terms, atom, &values);
+    }
+}
