@@ -10,3 +10,5 @@ edge(b, c).
 edge(c, a).
 edge(c, d).
 edge(e, a).
+
+?- path(e, Reached).

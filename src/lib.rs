@@ -47,6 +47,7 @@ mod cli;
 mod completion;
 mod elaborate;
 mod engine;
+mod explain;
 mod horn;
 mod library;
 mod limits;

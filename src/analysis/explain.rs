@@ -11,6 +11,25 @@ use lollicert_verify::analysis::{
 /// How many calls a message lists on the way from a claim to the fault.
 const LISTED_CALLS: usize = 6;
 
+fn outline<'a>(program: &'a Program, clause: &Clause, mut place: Place) -> &'a Outline {
+    let mut path = Vec::new();
+    while place != 0 {
+        path.push(clause.places[place].1);
+        place = clause.places[place].0;
+    }
+    path.iter().rev().fold(&program[Constant(clause.constant)].outline, |outline, &part| outline.part(part))
+}
+
+fn given_name<'a>(program: &'a Program, clause: &Clause, variable: Variable) -> Option<&'a str> {
+    let name = outline(program, clause, clause.binders.get(variable)?.place).binder?;
+    Some(&program.symbols[name])
+}
+
+/// A variable as the source names it, or else by its number.
+pub fn variable_name(program: &Program, clause: &Clause, variable: Variable) -> String {
+    given_name(program, clause, variable).map_or_else(|| format!("_{}", variable + 1), str::to_owned)
+}
+
 #[derive(Clone, Copy)]
 pub struct Explainer<'a> {
     pub program: &'a Program,
@@ -47,26 +66,8 @@ impl Explainer<'_> {
         [self.name(family)].into_iter().chain(signs).collect::<Vec<_>>().join(" ")
     }
 
-    fn outline(&self, clause: &Clause, mut place: Place) -> &Outline {
-        let mut path = Vec::new();
-        while place != 0 {
-            path.push(clause.places[place].1);
-            place = clause.places[place].0;
-        }
-        path.iter().rev().fold(&self.program[Constant(clause.constant)].outline, |outline, &part| outline.part(part))
-    }
-
     pub fn span(&self, clause: &Clause, place: Place) -> Span {
-        self.outline(clause, place).span
-    }
-
-    fn given_name(&self, clause: &Clause, variable: Variable) -> Option<&str> {
-        let name = self.outline(clause, clause.binders.get(variable)?.place).binder?;
-        Some(&self.program.symbols[name])
-    }
-
-    fn variable(&self, clause: &Clause, variable: Variable) -> String {
-        self.given_name(clause, variable).map_or_else(|| format!("_{}", variable + 1), str::to_owned)
+        outline(self.program, clause, place).span
     }
 
     fn order(&self, clause: &Clause, order: &Order<rules::Term>) -> String {
@@ -79,7 +80,7 @@ impl Explainer<'_> {
         };
         match order {
             Order::Leaf(term) => {
-                let parameter = |number| self.variable(clause, number as Variable);
+                let parameter = |number| variable_name(self.program, clause, number as Variable);
                 show(self.program, Term(*term), Naming { parameter: &parameter, ..Naming::default() })
             }
             Order::Lexicographic(parts) => format!("{{{}}}", list(parts)),
@@ -162,7 +163,7 @@ impl Explainer<'_> {
 
     fn fault(&self, fault: &Fault) -> (String, Vec<String>) {
         let Some((variable, state)) = &fault.variable else { return (fault.message.to_owned(), Vec::new()) };
-        let (clause, name) = (&*fault.clause, self.variable(&fault.clause, *variable));
+        let (clause, name) = (&*fault.clause, variable_name(self.program, &fault.clause, *variable));
         if fault.message == UNBOUNDED {
             let note = match clause.binders[*variable].quantifier {
                 Quantifier::Parameter => format!("`{name}` is a new parameter at each firing"),
@@ -176,7 +177,7 @@ impl Explainer<'_> {
         }
         let is_known = |&it: &Variable| state.ground[it] && clause.binders[it].quantifier == Quantifier::Logic;
         let known: Vec<_> =
-            (0..clause.binders.len()).filter(is_known).filter_map(|it| self.given_name(clause, it)).collect();
+            (0..clause.binders.len()).filter(is_known).filter_map(|it| given_name(self.program, clause, it)).collect();
         let known = if known.is_empty() { "no variable".to_owned() } else { known.join(", ") };
         (format!("{name} must be ground here: {}", fault.message), vec![format!("ground at this point: {known}")])
     }

@@ -18,15 +18,16 @@ mod termination;
 mod view;
 
 pub use claims::subject;
-pub use evidence::Evidence;
+pub use evidence::{Derived, Evidence};
+pub use explain::variable_name;
 pub use inference::{Inferred, Open, Root};
+pub use view::{View, limited};
 
 use crate::limits::Deadline;
 use crate::logic::{Claim, Constant, Program, Statement, Term};
 use crate::source::Diagnostic;
 use lollicert_verify::analysis::{Clause, Survey};
 use solver::Solver;
-use view::View;
 
 pub enum Verdict {
     Holds { notes: Vec<String> },

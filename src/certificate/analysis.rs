@@ -1,9 +1,9 @@
 //! The records of `certs/ANALYSES.md`.
 
-use super::Writer;
-use crate::analysis::Evidence;
+use super::{Fields, Reader, Writer};
+use crate::analysis::{Derived, Evidence};
 use crate::logic::{Program, Term};
-use lollicert_verify::analysis::{Constant, Lemma, Order, PHASE, Property};
+use lollicert_verify::analysis::{Constant, Cycle, Layer, Lemma, Level, Mode, Move, Order, PHASE, Property, Relation};
 use lollicert_verify::{Field, Record};
 
 fn number(value: u32) -> Field {
@@ -85,5 +85,72 @@ impl Evidence {
             records.push(Record::new(if *assumed { "assume" } else { "claim" }, lemmas.iter().copied().map(number)));
         }
         records
+    }
+}
+
+fn read_family(fields: &mut Fields) -> Option<Constant> {
+    fields.integer().map(|number| number.try_into().unwrap_or(PHASE))
+}
+
+fn read_order(fields: &mut Fields) -> Option<Order> {
+    match fields.text() {
+        Some("{}") => fields.list(read_order).map(Order::Lexicographic),
+        Some(_) => fields.list(read_order).map(Order::Simultaneous),
+        None => Some(Order::Leaf(fields.natural()? as usize)),
+    }
+}
+
+impl Evidence {
+    /// Takes back a record that the verifier has accepted. `None` if it is not one of these.
+    pub fn read(&mut self, reader: &mut Reader, record: &Record) -> Option<()> {
+        let (tag, fields) = (record.tag.as_str(), &mut Fields(&record.fields));
+        match tag {
+            "mode" | "auxiliary-mode" => {
+                let mode = |sign: char| {
+                    [Mode::Input, Mode::Output, Mode::Unknown].into_iter().find(|mode| mode.symbol().starts_with(sign))
+                };
+                let (family, modes) = (read_family(fields)?, fields.text()?.chars().map(mode).collect::<Option<_>>()?);
+                self.lemmas.push(Lemma { family, property: Property::Mode { modes, declared: tag == "mode" } });
+            }
+            "reduces" => {
+                let (family, left, sign) = (read_family(fields)?, read_order(fields)?, fields.text()?);
+                let relations = [Relation::Less, Relation::LessOrEqual, Relation::Equal];
+                let (relation, right) = (relations.into_iter().find(|it| it.symbol() == sign)?, read_order(fields)?);
+                self.lemmas.push(Lemma { family, property: Property::Reduces { left, relation, right } });
+            }
+            "terminates" => {
+                let (mode, group, position) = (fields.natural()?, fields.natural()?, fields.natural()?);
+                let property = Property::Terminates { mode, order: read_order(fields)?, group, position };
+                self.lemmas.push(Lemma { family: self.lemmas.get(mode as usize)?.family, property });
+            }
+            "layer" => {
+                let multiset = fields.text()? == "multiset";
+                let weights = fields.rest(|fields| {
+                    let family = fields.natural()?;
+                    let arity = reader.program.arity(crate::logic::Constant(family));
+                    Some((family, (0..=arity).map(|_| fields.natural()).collect::<Option<_>>()?))
+                })?;
+                self.measure.layers.push(Layer { multiset, weights: weights.into_iter().collect() });
+            }
+            "level" => {
+                let place = (fields.natural()?, fields.natural()? as usize);
+                let level = Level { height: fields.natural()?, fuel: fields.natural().map(|fuel| fuel as usize) };
+                self.measure.levels.insert(place, level);
+            }
+            "derive" | "derive-local" => {
+                let (lemma, local) = (fields.natural()?, (tag != "derive").then(|| fields.natural()).flatten());
+                self.derivations.push(Derived { lemma, local, answers: fields.rest(|it| it.list(Fields::natural))? });
+            }
+            "claim" | "assume" => self.claims.push((fields.rest(Fields::natural)?, tag == "assume")),
+            "forward-loop" => {
+                let (start, back) = (reader.term(fields)?.0, fields.list(Fields::natural)?);
+                let moves = fields.rest(|it| {
+                    Some(Move { clause: it.natural()?, rule: it.natural()?, premises: it.list(Fields::natural)? })
+                })?;
+                self.cycle = Some(Cycle { start, moves, back });
+            }
+            _ => return None,
+        }
+        Some(())
     }
 }

@@ -1,8 +1,10 @@
-//! Writes programs, proofs and derivations as the records of `certs/FORMAT.md`.
+//! Writes programs, proofs and derivations as the records of `certs/FORMAT.md`, and reads them back.
 
 mod analysis;
 mod nodes;
 mod output;
+mod reader;
 mod writer;
 
+pub use reader::{Fields, Read, Reader};
 pub use writer::Writer;

@@ -21,7 +21,7 @@ pub struct Nodes {
     pending: Vec<Term>,
 }
 
-fn symbol(comparison: Comparison) -> &'static str {
+pub fn symbol(comparison: Comparison) -> &'static str {
     match comparison {
         Comparison::Less => "<",
         Comparison::LessOrEqual => "<=",

@@ -24,7 +24,7 @@ pub struct Writer {
     tabulator: Tabulator,
 }
 
-fn operator_role(operator: Operator) -> &'static str {
+pub fn operator_role(operator: Operator) -> &'static str {
     match operator {
         Operator::Add => "add",
         Operator::Subtract => "subtract",

@@ -4,6 +4,7 @@ mod audit;
 mod check;
 mod ci;
 mod completion;
+mod explain;
 mod interrupt;
 mod parallel;
 mod query;
@@ -35,6 +36,7 @@ enum Command {
     Query(query::Query),
     Audit(audit::Audit),
     Verify(verify::Verify),
+    Explain(explain::Explain),
     Completion(completion::Complete),
     Repl(repl::Repl),
     ShellCompletions(shell_completions::ShellCompletions),
@@ -119,6 +121,7 @@ pub fn run() -> ExitCode {
         Command::Query(command) => command.run(),
         Command::Audit(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Explain(command) => command.run(),
         Command::Completion(command) => command.run(),
         Command::Repl(command) => command.run(),
         Command::ShellCompletions(command) => command.run(),

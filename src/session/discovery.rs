@@ -103,6 +103,6 @@ fn reach(root: &Path, reached: &mut FxHashSet<PathBuf>) {
 fn listed_by(path: &Path) -> Vec<PathBuf> {
     let mut sources = Sources::default();
     let Some(Ok(file)) = is_configuration(path).then(|| sources.read(path)) else { return Vec::new() };
-    let listed = listed_files(file, &sources.file(file).text);
+    let listed = listed_files(&sources, file, &sources.file(file).text);
     listed.into_iter().map(|(written, _)| identity(&sources.resolve(file, written))).collect()
 }

@@ -2,12 +2,19 @@
 
 mod audit;
 mod backward;
+mod completion;
 mod directories;
 mod elf;
+mod examples;
 mod exhaustive;
+mod explain;
 mod forward;
 mod goals;
 mod linear;
+mod nothing_lost;
+mod prolog;
+mod repl;
+mod saved_files;
 #[allow(dead_code)]
 mod support;
 mod tabling;

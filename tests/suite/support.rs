@@ -157,3 +157,25 @@ pub fn each<'a>(list: &'a Value, field: &str) -> Vec<&'a str> {
 pub fn property(cases: u64, size: usize, holds: impl quickcheck::Testable) {
     quickcheck::QuickCheck::new().rng(quickcheck::Gen::from_size_and_seed(size, 1)).tests(cases).quickcheck(holds);
 }
+
+/// The programs in `examples/`, by name.
+pub fn examples() -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(repository("examples")).expect("the examples");
+    let mut paths: Vec<_> = entries.map(|entry| entry.expect("an example").path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|end| end == "lo" || end == "elf" || end == "pl"));
+    paths.sort();
+    paths
+}
+
+/// Sends a signal, such as `INT`, to a process that the test started.
+#[cfg(unix)]
+pub fn signal(child: &std::process::Child, name: &str) {
+    let script = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &script]).status().expect("a shell").success());
+}
+
+/// Says why a test did nothing. Unlike `eprintln!`, this is not hidden when the test passes.
+pub fn skip(reason: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {reason}\n").as_bytes())
+        .expect("an open stderr");
+}

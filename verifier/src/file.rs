@@ -3,7 +3,7 @@
 use crate::digest::{Digests, Identity};
 use crate::fault::{Checked, Rejection, Stop, ensure, reject};
 use crate::program::Program;
-use crate::record::{Encoding, Record};
+use crate::record::{BYTE_ORDER_MARK, Encoding, Record};
 use crate::report::{Certificate, Findings, Status};
 use std::io::{BufRead, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -38,6 +38,9 @@ impl Reader {
                 LONGEST_LINE => Stop::Limit("a line is too long").now(),
                 _ => self.line += 1,
             }
+            if self.line == 1 && line.starts_with(BYTE_ORDER_MARK) {
+                line.drain(..BYTE_ORDER_MARK.len());
+            }
             if line.trim_ascii_start().is_empty() {
                 continue;
             }
@@ -47,7 +50,12 @@ impl Reader {
                 self.digests.take(&record, is_canonical.then_some(&line));
                 Ok(())
             }) {
-                return Ok(Err(rejection));
+                let is_cut = !line.ends_with(b"\n") && record.decode(encoding, &line).is_err();
+                return Ok(Err(if is_cut {
+                    Rejection("the certificate is cut short, inside a record".into())
+                } else {
+                    rejection
+                }));
             }
         }
     }

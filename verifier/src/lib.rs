@@ -54,6 +54,6 @@ mod term;
 mod typing;
 
 pub use digest::{Digests, Identity, seal};
-pub use record::{Encoding, Field, Record};
+pub use record::{Encoding, Field, Record, records};
 pub use report::{Certificate, Claim, Report, Status};
 pub use run::{Options, verify_bytes, verify_files};

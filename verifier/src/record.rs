@@ -91,6 +91,18 @@ impl Record {
     }
 }
 
+/// What some editors put before UTF-8 text.
+pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// The records of a certificate, unchecked, without the lines that are not records.
+pub fn records(certificate: &[u8]) -> impl Iterator<Item = Record> {
+    let text = certificate.strip_prefix(BYTE_ORDER_MARK).unwrap_or(certificate);
+    text.split_inclusive(|&byte| byte == b'\n').filter_map(|line| {
+        let mut record = Record::default();
+        record.decode(Encoding::of(line), line).ok().map(|_| record)
+    })
+}
+
 pub fn encode(tag: &str, fields: &[Field], encoding: Encoding, line: &mut Vec<u8>) {
     let json = encoding == Encoding::JsonLines;
     line.extend_from_slice(if json { b"[\"" } else { b"(" });

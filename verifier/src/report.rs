@@ -88,7 +88,8 @@ impl Certificate {
         Certificate { path, status, reason: Some(reason), ..Certificate::default() }
     }
 
-    pub(crate) fn unreadable(path: String, error: &std::io::Error) -> Self {
+    /// A certificate whose file cannot be read.
+    pub fn unreadable(path: String, error: &std::io::Error) -> Self {
         Certificate::refused(path, Status::Error, format!("cannot read the file: {error}"))
     }
 }

@@ -78,7 +78,7 @@ impl Elf {
 
     fn load_configuration(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) {
         let text = host.sources().file(file).text.clone();
-        for (written, span) in listed_files(file, &text) {
+        for (written, span) in listed_files(host.sources(), file, &text) {
             let path = host.sources().resolve(file, written);
             if self.reading.contains(&identity(&path)) {
                 self.report(Diagnostic::error(span, format!("include cycle: `{written}` is already being read")), host);

@@ -57,10 +57,12 @@ impl Printer<'_> {
             Node::Plus(left, right) => self.infix(Infix::Or, left, right, context),
             Node::Equal(_, left, right) => self.infix(Infix::Equal, left, right, context),
             Node::Is(left, right) => self.infix(Infix::Is, left, right, context),
-            Node::Compare(how, left, right) => {
-                debug_assert_eq!(how, Comparison::Greater, "LolliMon has no other comparison");
-                self.infix(Infix::Greater, left, right, context);
-            }
+            Node::Compare(Comparison::Greater, left, right) => self.infix(Infix::Greater, left, right, context),
+            // LolliMon has no other comparison, but a certificate may.
+            Node::Compare(how, left, right) => self.grouped(context > APPLICATION, |printer| {
+                printer.prefix(&format!("{how:?} "), left, ATOM, LOOSEST);
+                printer.prefix(" ", right, ATOM, LOOSEST);
+            }),
             Node::Monad(body) => self.monad(body),
             Node::Bang(body) => self.prefix("!", body, APPLICATION, context),
             Node::Affine(body) => self.prefix("@", body, APPLICATION, context),
