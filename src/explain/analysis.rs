@@ -6,6 +6,7 @@ use super::order::{Descent, Follower, Reason};
 use super::{Brief, Call, Caller, Explanation, LineId};
 use crate::analysis::{Derived, Evidence, View, variable_name};
 use crate::logic::{Constant, Program, Term};
+use crate::report::linear_sum;
 use lollicert_verify::analysis::{
     self as rules, Advisor, Atom, Clause, Comparer, Cycle, Firing, Head, Held, Layer, LemmaId, Lemmas, Logic, Measure,
     Mode, Order, PHASE, Property, Question, Relation, Rule, Saturation, Site, Survey, derive, describe, positions,
@@ -312,15 +313,9 @@ impl Narrator<'_, '_> {
 
     fn layer(&self, layer: &Layer) -> String {
         let weight = |(&family, weights): (&rules::Constant, &Vec<u32>)| {
-            let terms = weights.iter().enumerate().filter(|(_, weight)| **weight > 0);
-            let terms: Vec<_> = terms
-                .map(|(at, weight)| if at == 0 { weight.to_string() } else { format!("{weight}·|X{at}|") })
-                .collect();
-            format!(
-                "{} weighs {}",
-                family_name(self.view.program, family),
-                if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") }
-            )
+            let size = |at| if at == 0 { String::new() } else { format!("size(X{at})") };
+            let terms = weights.iter().enumerate().map(|(at, &weight)| (weight.into(), size(at)));
+            format!("{} weighs {}", family_name(self.view.program, family), linear_sum(terms))
         };
         let weights: Vec<_> = layer.weights.iter().map(weight).collect();
         format!("the {} in which {}", if layer.multiset { "multiset" } else { "sum" }, weights.join(", "))

@@ -1,7 +1,7 @@
 //! An explanation as one page. It has no script and loads nothing, and its policy forbids both.
 
 use super::layout::Layout;
-use super::{Caller, Explanation, LineId};
+use super::{Caller, Explanation, Line, LineId};
 use crate::report::{counted, markup};
 use lollicert_verify::{Certificate, Claim, Status};
 
@@ -9,6 +9,8 @@ use lollicert_verify::{Certificate, Claim, Status};
 const GROUP: usize = 50;
 /// About so many lines are unfolded when the page opens.
 const UNFOLDED: usize = 300;
+/// A browser is slow with many foldable elements, so past this many lines only parts and groups fold.
+const FOLDABLE: usize = 5000;
 /// The height of a row of the call graph, and the width of its margin of arrows, in pixels.
 const ROW: usize = 24;
 const GUTTER: usize = 120;
@@ -16,7 +18,8 @@ const GUTTER: usize = 120;
 struct Page<'a> {
     explanation: &'a Explanation,
     layout: &'a Layout,
-    unfolded: usize,
+    /// How many lines have been written.
+    shown: usize,
     html: String,
 }
 
@@ -29,7 +32,7 @@ pub fn html(verdict: &Certificate, explanation: &Explanation) -> String {
          <title>{path}</title>\n<style>\n{}</style>\n<h1>{path}</h1>\n",
         include_str!("page.css")
     );
-    let mut page = Page { explanation, layout: &layout, unfolded: 0, html };
+    let mut page = Page { explanation, layout: &layout, shown: 0, html };
     page.verdict(verdict);
     if !explanation.trees.is_empty() {
         page.html += "<h2>Derivations</h2>\n";
@@ -80,42 +83,58 @@ impl Page<'_> {
     }
 
     fn open(&self) -> &'static str {
-        if self.unfolded < UNFOLDED { " open" } else { "" }
+        if self.shown < UNFOLDED { " open" } else { "" }
     }
 
     fn derivation(&mut self, &tree: &usize) {
         let (explanation, layout) = (self.explanation, self.layout);
         self.html += &format!("<section><b>{}</b><div>\n", explanation.trees[tree].kind);
-        self.tree(explanation.trees[tree].root, "");
+        self.tree(explanation.trees[tree].root, "", self.open());
         let before = layout.parts[tree].first().and_then(|&part| layout.number(part)).map_or(0, |first| first - 1);
         self.grouped("parts", before, &layout.parts[tree], &mut |page, &part| {
             let number = layout.number(part).unwrap_or_default();
-            page.tree(part, &format!("<span class=\"part\" id=\"part{number}\">({number})</span> "));
+            page.tree(part, &format!("<span class=\"part\" id=\"part{number}\">({number})</span> "), " open");
         });
         self.html += "</div></section>\n";
     }
 
-    fn tree(&mut self, line: LineId, label: &str) {
-        let (explanation, layout) = (self.explanation, self.layout);
-        let line = &explanation.lines[line];
-        let rule = if line.rule.is_empty() { String::new() } else { format!("<i>{}</i>", markup(&line.rule)) };
-        let judgment = format!("{label}{}{rule}", markup(&line.text));
-        self.unfolded += 1;
-        if line.premises.is_empty() {
+    fn judgment(&mut self, line: LineId) -> String {
+        let Line { text, rule, .. } = &self.explanation.lines[line];
+        self.shown += 1;
+        if rule.is_empty() { markup(text) } else { format!("{}<i>{}</i>", markup(text), markup(rule)) }
+    }
+
+    fn tree(&mut self, line: LineId, label: &str, open: &str) {
+        let (judgment, premises) = (self.judgment(line), &self.explanation.lines[line].premises);
+        if premises.is_empty() {
             self.html += &format!("<p>{judgment}</p>\n");
             return;
         }
-        // A part is open, so that a link to it leads to something to read.
-        let open = if label.is_empty() && layout.parts.iter().all(Vec::is_empty) { self.open() } else { " open" };
-        self.html += &format!("<details{open}><summary>{judgment}</summary>\n");
-        self.grouped("lines", 0, &line.premises, &mut |page, &premise| match layout.number(premise) {
-            Some(part) => {
-                let text = markup(&explanation.lines[premise].text);
-                page.html += &format!("<p>{text}<a href=\"#part{part}\">see ({part})</a></p>\n");
+        self.html += &format!("<details{open}><summary>{label}{judgment}</summary>\n");
+        self.grouped("lines", 0, premises, &mut |page, &premise| {
+            if page.shown < FOLDABLE && page.layout.number(premise).is_none() {
+                return page.tree(premise, "", " open");
             }
-            None => page.tree(premise, ""),
+            page.html += "<div class=\"plain\">";
+            page.plain(premise, 0);
+            page.html += "</div>\n";
         });
         self.html += "</details>\n";
+    }
+
+    /// A premise as indented text, or the link to it.
+    fn plain(&mut self, line: LineId, depth: usize) {
+        let Line { text, rule, premises } = &self.explanation.lines[line];
+        if let Some(part) = self.layout.number(line) {
+            self.html += &format!("{:depth$}{}<a href=\"#part{part}\">see ({part})</a>\n", "", markup(text));
+        } else if premises.len() > GROUP {
+            self.tree(line, "", " open");
+        } else {
+            self.shown += 1;
+            let arrow = if rule.is_empty() { "" } else { "   ⟸ " };
+            self.html += &format!("{:depth$}{}{arrow}{}\n", "", markup(text), markup(rule));
+            premises.iter().for_each(|&premise| self.plain(premise, depth + 2));
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod brief;
+mod horn;
 mod html;
 mod layout;
 mod notation;
@@ -130,6 +131,7 @@ pub fn explain(certificate: &[u8], source: Option<&Program>, deadline: &Deadline
             }
             (_, "query-end") => rest.clear(),
             (_, "digest") => {
+                horn::narrate(&mut out, &mut reader, &rest, brief);
                 let mut evidence = Evidence::default();
                 rest.drain(..).for_each(|record| _ = evidence.read(&mut reader, &record));
                 let banged = std::mem::take(&mut banged);

@@ -24,6 +24,18 @@ pub fn abridged(text: &str) -> String {
     text.char_indices().nth(200).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
+/// `c + k·x + …`, without the terms that are 0. An empty name is the constant.
+pub fn linear_sum(terms: impl Iterator<Item = (i64, String)>) -> String {
+    let term = |(times, name): (i64, String)| match (times, name.is_empty()) {
+        (_, true) => times.to_string(),
+        (1, _) => name,
+        (-1, _) => format!("-{name}"),
+        _ => format!("{times}*{name}"),
+    };
+    let text = terms.filter(|&(times, _)| times != 0).map(term).collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
+    if text.is_empty() { "0".to_owned() } else { text }
+}
+
 impl Item {
     /// The item's lines, from just after the name of its status.
     pub(crate) fn after_status(&self) -> String {

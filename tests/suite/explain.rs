@@ -101,7 +101,7 @@ fn a_page_of_100_000_steps_loads_in_a_browser_and_names_stay_text() {
     let document = String::from_utf8(browser.stdout).unwrap();
     assert!(document.contains("<title>out.cert</title>"), "{}", String::from_utf8_lossy(&browser.stderr));
     assert!(document.contains("&lt;script&gt;document.title=1") && !document.contains("<script"));
-    assert_eq!(document.matches("<i>count.2</i>").count(), 100_000);
+    assert_eq!(document.matches("count.2").count(), 100_000);
 }
 
 #[test]
@@ -111,4 +111,22 @@ fn the_page_overwrites_neither_the_certificate_nor_a_source() {
         folder.run(&["explain", "out.cert", "--html", target]).exits(2).says("overwrite");
     }
     folder.run(&["verify", "out.cert", "--source", "a.pl"]).exits(0);
+}
+
+fn audited(source: &str, pattern: &str) -> crate::support::Run {
+    let folder = Folder::with("a.pl", source);
+    assert!(folder.run(&["audit", "a.pl", "--query", pattern, "--cert", "out.cert"]).code < 2);
+    folder.run(&["explain", "out.cert"]).exits(0)
+}
+
+#[test]
+fn a_loop_shows_its_trace() {
+    let run = audited("p(X) :- q(X).\nq(X) :- r(f(X)).\nr(X) :- q(X).", "p(i)");
+    run.says("⟸ the cycle, which leads back into the set").says("⟸ q.1").says("⟸ r.1");
+}
+
+#[test]
+fn a_measure_shows_its_norm_and_each_descent() {
+    let run = audited("p(f(f(X))) :- p(g(X)).\np(g(X)) :- p(f(X)).", "p(i)");
+    run.says("⟸ linear measures").says("p.1: p(f(f(X1))) calls p(g(X1))").says("of the rank");
 }

@@ -2,19 +2,8 @@
 
 use super::evidence::Measured;
 use crate::audit::{Subject, variable_name};
+use crate::report::linear_sum;
 use lollicert_verify::horn::{Head, Linear, Norms};
-
-/// `c + k·x + …`, from terms that are not 0. An empty name is the constant.
-fn sum(terms: impl Iterator<Item = (i64, String)>) -> String {
-    let term = |(times, name): (i64, String)| match (times, name.is_empty()) {
-        (_, true) => times.to_string(),
-        (1, _) => name,
-        (-1, _) => format!("-{name}"),
-        _ => format!("{times}*{name}"),
-    };
-    let text = terms.filter(|&(times, _)| times != 0).map(term).collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
-    if text.is_empty() { "0".to_owned() } else { text }
-}
 
 pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec<String> {
     let used = measured.norms();
@@ -32,13 +21,14 @@ pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec
     let (mut ranks, mut relations) = (Vec::new(), Vec::new());
     for entry in &measured.patterns.entries {
         let layers = entry.call.forms.iter().filter(|form| !form.coefficients.is_empty());
-        let layers: Vec<_> = layers.map(|form| sum(terms(form).into_iter())).collect();
+        let layers: Vec<_> = layers.map(|form| linear_sum(terms(form).into_iter())).collect();
         if !layers.is_empty() {
             ranks.push(format!("{} descends by {}", subject.show(entry.call.atom), layers.join(", then ")));
         }
         for answer in entry.answers.iter().filter(|answer| !answer.forms.is_empty()) {
-            let side =
-                |form, sign: i64| sum(terms(form).into_iter().map(|(times, name)| ((sign * times).max(0), name)));
+            let side = |form, sign: i64| {
+                linear_sum(terms(form).into_iter().map(|(times, name)| ((sign * times).max(0), name)))
+            };
             let all: Vec<_> =
                 answer.forms.iter().map(|form| format!("{} >= {}", side(form, 1), side(form, -1))).collect();
             relations.push(format!("an answer {} has {}", subject.show(answer.atom), all.join(" and ")));
@@ -54,7 +44,7 @@ pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec
             let variables = terms.variables(weights.len() - 1);
             let (term, name) = (terms.root(Head::Const(constant), &variables), norm_name(norm));
             let parts = (0..).zip(&weights[1..]).map(|(at, &it)| (it.into(), format!("{name}({})", variable_name(at))));
-            let value = sum([(weights[0].into(), String::new())].into_iter().chain(parts));
+            let value = linear_sum([(weights[0].into(), String::new())].into_iter().chain(parts));
             lines.push(format!("{name}({}) = {value}", subject.show(term)));
         }
         lines.push(format!("{} of any other term is 0", norm_name(norm)));
