@@ -33,7 +33,7 @@ fn size_relations_bound_a_call_on_a_computed_argument() {
 #[test]
 fn a_list_of_unbound_elements_is_rigid_in_its_length() {
     let source = "cells(z, []). cells(s(N), [_|L]) :- cells(N, L). twice(N) :- cells(N, L), app(L, L, _).";
-    prolog(&format!("{APPEND}{source}"), "twice(i)").exits(0).says("size([A|B]) = 1 + size(B)");
+    prolog(&format!("{APPEND}{source}"), "twice(i)").exits(0).says("size2([A|B]) = 1 + size2(B)");
 }
 
 #[test]
