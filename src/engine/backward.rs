@@ -2,7 +2,7 @@
 
 use super::arithmetic::holds;
 use super::code::{
-    Address, CLOSURE, Candidates, Code, FAIL, Family, FamilyId, HYPOTHESIS, Operand, PROCEED, Test, USE,
+    Address, CLOSURE, Candidates, Code, FAIL, Family, FamilyId, HYPOTHESIS, Operand, PROCEED, Shortcut, Test, USE,
 };
 use super::machine::{Alternative, Machine};
 use super::resources::Cursor;
@@ -12,6 +12,21 @@ impl Machine {
     /// Starts on the atom whose arguments are in the registers.
     #[inline(always)]
     pub fn solve_atom(&mut self, id: FamilyId, code: &Code) -> Address {
+        let family = &code.families[id as usize];
+        let Shortcut { argument, count, ref cases } = family.shortcut;
+        if count > 0 {
+            let term = self.memory.deref(self.registers[argument]);
+            self.registers[argument] = term;
+            let key = if term.has_arguments() { self.memory.header(term).key() } else { term };
+            if let Some(&(_, address)) = cases.iter().take(count.into()).find(|(known, _)| *known == key) {
+                return address;
+            }
+        }
+        self.search_atom(id, code)
+    }
+
+    #[inline(never)]
+    fn search_atom(&mut self, id: FamilyId, code: &Code) -> Address {
         let family = &code.families[id as usize];
         if family.is_assumed && self.context.has_any(id) {
             let cursor = self.context.candidates(id, self.registers.arguments(family.arity), &mut self.memory);
@@ -37,7 +52,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn try_clauses(&mut self, family: &Family, code: &Code) -> Address {
+    pub fn try_clauses(&mut self, family: &Family, code: &Code) -> Address {
         let (start, end) = self.candidates(family);
         if end - start == 1 {
             return code.candidates[start as usize].1;
@@ -57,7 +72,11 @@ impl Machine {
 
     #[inline(always)]
     fn first_passing(&self, start: u32, end: u32, code: &Code) -> Option<u32> {
-        (start..end).find(|&candidate| self.passes(&code.clauses[code.candidates[candidate as usize].0 as usize].tests))
+        let mut candidate = start;
+        while candidate < end && !self.passes(&code.clauses[code.candidates[candidate as usize].0 as usize].tests) {
+            candidate += 1;
+        }
+        (candidate < end).then_some(candidate)
     }
 
     #[inline(always)]
@@ -108,15 +127,20 @@ impl Machine {
             alternative.into_iter().for_each(|alternative| self.choose(alternative, family.arity));
         }
         let Some(number) = found else { return self.try_clauses(family, code) };
+        self.use_hypothesis(number, family.arity)
+    }
+
+    #[inline]
+    pub fn use_hypothesis(&mut self, number: u32, arity: usize) -> Address {
         let hypothesis = self.context.hypotheses[number as usize];
         if !hypothesis.is_fact {
             self.registers[HYPOTHESIS] = Cell::count(self.context.consume(number) as usize);
             self.registers[CLOSURE] = hypothesis.term;
             return self.memory.argument(hypothesis.term, 0).number();
         }
-        for position in 0..family.arity {
+        for position in 0..arity {
             let (wanted, known) =
-                (self.registers.arguments(family.arity)[position], self.memory.argument(hypothesis.term, position));
+                (self.registers.arguments(arity)[position], self.memory.argument(hypothesis.term, position));
             if !self.memory.unify(wanted, known) {
                 return FAIL;
             }

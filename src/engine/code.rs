@@ -61,6 +61,8 @@ pub enum Callee {
     Family(FamilyId),
     /// Through the family's table.
     Table(FamilyId),
+    /// The family of the [`Sieve`] at this position.
+    Sieve(u32),
     /// A forward phase, and then the closure that is the one argument.
     Phase,
 }
@@ -121,10 +123,38 @@ pub enum Output {
     Trace(Register),
 }
 
+/// [`Pattern::Fresh`] or [`Pattern::Value`].
+#[derive(Clone, Copy, Debug)]
+pub struct Leaf {
+    pub register: Register,
+    pub is_fresh: bool,
+}
+
+/// What a forward rule concludes from the fact that matches its last premise.
 #[derive(Clone, Debug)]
+pub struct Sieve {
+    pub family: FamilyId,
+    /// How many arguments follow the premise's own.
+    pub given: usize,
+    /// The header and the arguments of each atom.
+    pub conclusions: Vec<(Cell, Vec<Part>)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Part {
+    Given(Register),
+    /// The fact's argument at this position.
+    Matched(usize),
+}
+
+#[derive(Clone, Debug)]
+#[repr(u8)]
 pub enum Instruction {
     /// Unifies a register with a pattern.
     Get(Register, Pattern),
+    /// The same, for a compound of variables.
+    GetUnary(Register, Cell, [Leaf; 1]),
+    GetBinary(Register, Cell, [Leaf; 2]),
     Put(Register, Pattern),
     Evaluate(Register, Box<(Expression, Span)>),
     Compare(Comparison, Box<(Expression, Expression, Span)>),
@@ -268,8 +298,17 @@ pub struct Trigger {
     pub pinned: Option<Address>,
 }
 
+/// The first few keys of one argument that leave a single clause, which a call then enters directly.
+#[derive(Clone, Debug, Default)]
+pub struct Shortcut {
+    pub argument: Register,
+    pub count: u8,
+    pub cases: [(Cell, Address); 4],
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Family {
+    pub shortcut: Shortcut,
     pub constant: Option<Constant>,
     pub arity: usize,
     /// Whether there can be hypotheses of it.
@@ -303,6 +342,7 @@ pub struct Code {
     /// Lists of positions in `clauses`, each with that clause's address.
     pub candidates: Vec<(u32, Address)>,
     pub rules: Vec<Rule>,
+    pub sieves: Vec<Sieve>,
     /// Where the query starts.
     pub entry: Address,
     /// What each constant computes.

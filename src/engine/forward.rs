@@ -98,6 +98,11 @@ impl Forward {
         self.phases.pop().expect("forward steps run in a phase").goal
     }
 
+    /// The closures of the goals of the open phases.
+    pub fn goals(&mut self) -> impl Iterator<Item = &mut Cell> {
+        self.phases.iter_mut().map(|phase| &mut phase.goal)
+    }
+
     fn next_work(&mut self, code: &Code) -> Option<Work> {
         let phase = self.phases.last_mut()?;
         if phase.has_changed && (phase.queue.is_empty() || self.random.is_some()) {
@@ -229,13 +234,26 @@ impl Machine {
         is_usable
     }
 
+    #[inline]
+    pub fn has_match_consumed(&mut self) -> bool {
+        let Attempt { choice, hypotheses, .. } = self.forward.phase().attempt;
+        self.context.has_consumed(self.choices[choice].context as usize, hypotheses)
+    }
+
+    /// Whether a stored fact is in the context, or waits to be added.
+    #[inline]
+    pub fn is_derived(&mut self, fact: Cell) -> bool {
+        self.memory.store.note(fact).level() == self.forward.phase().stamp
+            || self.context.is_held(fact, self.context.next_number(), &mut self.memory)
+    }
+
     /// Queues the facts that a match derives, and says so, if it has no other effect and they are ground.
     #[inline]
     pub fn derive(&mut self, facts: &[(FamilyId, Pattern)]) -> bool {
-        let Attempt { choice, hypotheses, slack, .. } = self.forward.phase().attempt;
+        let Attempt { choice, slack, .. } = self.forward.phase().attempt;
         let before = self.choices[choice];
         let has_effect = self.memory.has_bound(before.heap as usize, before.trail as usize)
-            || self.context.has_consumed(before.context as usize, hypotheses)
+            || self.has_match_consumed()
             || (self.memory.parameters, self.context.slack()) != (before.parameters, slack);
         if has_effect || self.forward.random.is_some() {
             return false;
@@ -268,10 +286,8 @@ impl Machine {
 
     /// Commits to the current match, if it makes progress.
     pub fn commit(&mut self, progress: &Progress, code: &Code) -> bool {
-        let Attempt { work, choice, hypotheses, .. } = self.forward.phase().attempt;
-        if !self.context.has_consumed(self.choices[choice].context as usize, hypotheses)
-            && !self.makes_progress(progress)
-        {
+        let Attempt { work, choice, .. } = self.forward.phase().attempt;
+        if !self.has_match_consumed() && !self.makes_progress(progress) {
             return false;
         }
         self.cut(choice);

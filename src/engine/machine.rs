@@ -2,8 +2,10 @@
 
 use super::code::{ARGUMENTS, Address, Call, Callee, Code, FAIL, FamilyId, HALT, Instruction, Register, SCHEDULE};
 use super::forward::Forward;
+use super::garbage::LEAST_ALLOWANCE;
 use super::proof::Reader;
 use super::resources::{Context, Cursor};
+use super::sieve::Batch;
 use super::table::Tabling;
 use super::{Settings, Stop};
 use crate::logic::Program;
@@ -32,6 +34,8 @@ pub enum Alternative {
     /// The clauses in this stretch of the candidates, of which the first is known to pass its tests.
     Clauses(u32, u32),
     Hypotheses(FamilyId, Cursor),
+    /// The hypotheses whose numbers are in this stretch of the heap.
+    Sifted(FamilyId, u32, u32),
     /// The next work of the current forward phase.
     Schedule,
     /// The answers of a table entry from one position up to another.
@@ -103,7 +107,11 @@ pub struct Machine {
     /// The tuple of the query's variables, at a solution.
     pub solution: Cell,
     stop: Option<Stop>,
-    until_poll: u32,
+    pub batch: Batch,
+    /// How many cells may be made since the newest choice before garbage is collected.
+    pub allowance: usize,
+    calls: u32,
+    steps: u32,
 }
 
 impl Machine {
@@ -122,7 +130,10 @@ impl Machine {
             tabling: Tabling::new(settings),
             solution: Cell::NIL,
             stop: None,
-            until_poll: 0,
+            batch: Batch::default(),
+            allowance: LEAST_ALLOWANCE,
+            calls: 0,
+            steps: 0,
             reader: Reader::default(),
         };
         if settings.stages.is_some() {
@@ -138,8 +149,19 @@ impl Machine {
             let instruction = &code.instructions[address as usize];
             let succeeded = match instruction {
                 Instruction::Get(register, pattern) => self.get(pattern, self.registers[*register]),
+                Instruction::GetUnary(register, header, leaves) => {
+                    self.get_flat(*header, leaves, self.registers[*register])
+                }
+                Instruction::GetBinary(register, header, leaves) => {
+                    self.get_flat(*header, leaves, self.registers[*register])
+                }
                 Instruction::Put(register, pattern) => {
                     self.registers[*register] = self.build(pattern, self.memory.parameters);
+                    true
+                }
+                Instruction::Log(event, operands) => {
+                    self.log.push(Cell::count(*event as usize));
+                    self.log.extend(operands.iter().map(|&register| self.registers[register]));
                     true
                 }
                 Instruction::Call(call) => {
@@ -183,6 +205,7 @@ impl Machine {
     }
 
     /// The instructions that Horn clauses rarely or never need.
+    #[inline(never)]
     fn step(&mut self, instruction: &Instruction, address: Address, surroundings: &mut Surroundings) -> Address {
         let provided = |condition: bool| if condition { address + 1 } else { FAIL };
         let (registers, context) = (&mut self.registers, &mut self.context);
@@ -223,10 +246,6 @@ impl Machine {
             Instruction::Share(register) => registers[register] = Cell::count(context.share()),
             Instruction::Switch(register) => context.switch(registers[register].address()),
             Instruction::Join(register) => return provided(context.join(registers[register].address())),
-            Instruction::Log(event, ref operands) => {
-                self.log.push(Cell::count(event as usize));
-                self.log.extend(operands.iter().map(|&register| registers[register]));
-            }
             Instruction::Assume(ref assumption) => return self.assume(assumption, address, surroundings),
             Instruction::Take(modality) => return provided(self.take(modality)),
             Instruction::Derive(ref facts) => return provided(self.memory.wake() && !self.derive(facts)),
@@ -236,7 +255,7 @@ impl Machine {
             Instruction::Leave(register) => registers[register] = self.forward.leave(),
             Instruction::Schedule => return self.schedule(surroundings),
             Instruction::Answer => return self.record_answer(surroundings),
-            Instruction::Output(ref output) => return provided(self.output(output, surroundings)),
+            Instruction::Output(ref output) => return self.output(output, address, surroundings),
             Instruction::Refuse(span) => return self.error(span, "a term of type `o` was reached as a goal"),
             _ => unreachable!("the main loop runs the others"),
         }
@@ -258,11 +277,11 @@ impl Machine {
         self.halt(Stop::Limit(Diagnostic::warning(span, message)))
     }
 
-    /// Whether the search must stop now. Every loop of the machine passes through here.
+    /// Whether the search must stop now. Every loop of the machine that makes no call passes through here.
     #[inline(always)]
     pub fn is_exhausted(&mut self, surroundings: &Surroundings) -> bool {
-        self.until_poll = self.until_poll.wrapping_add(1);
-        self.until_poll.is_multiple_of(POLL) && self.poll(surroundings)
+        self.steps = self.steps.wrapping_add(1);
+        self.steps.is_multiple_of(POLL) && self.poll(surroundings)
     }
 
     pub fn bytes(&self) -> usize {
@@ -299,8 +318,13 @@ impl Machine {
         for &(target, source) in &call.moves {
             self.registers[target] = self.registers[source];
         }
-        if self.is_exhausted(surroundings) {
-            return HALT;
+        // Calls count apart from other steps, which might otherwise always be the ones that reach the poll.
+        self.calls = self.calls.wrapping_add(1);
+        if self.calls.is_multiple_of(POLL) {
+            self.collect_garbage(call.arity.into(), surroundings.code);
+            if self.poll(surroundings) {
+                return HALT;
+            }
         }
         if !self.memory.wake() {
             return FAIL;
@@ -308,6 +332,7 @@ impl Machine {
         match call.callee {
             Callee::Family(family) => self.solve_atom(family, surroundings.code),
             Callee::Table(family) => self.call_table(family, surroundings),
+            Callee::Sieve(sieve) => self.solve_sieved(&surroundings.code.sieves[sieve as usize], surroundings.code),
             Callee::Phase => self.enter_phase(surroundings.code),
         }
     }
@@ -428,6 +453,7 @@ impl Machine {
             Alternative::Clauses(next, end) => self.retry_clauses(next, end, code),
             Alternative::Hypotheses(family, cursor) => self.try_hypotheses(family, cursor, true, code),
             Alternative::Answers { entry, next, end } => self.try_answer(entry, next, end, surroundings),
+            Alternative::Sifted(family, next, end) => self.try_sifted(family, next, end, code),
             Alternative::Tasks => self.next_task(code),
             Alternative::Schedule | Alternative::Branch(_) => {
                 self.drop_choice();

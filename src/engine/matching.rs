@@ -1,6 +1,6 @@
 //! Builds patterns, and unifies terms with them.
 
-use super::code::Pattern;
+use super::code::{Leaf, Pattern};
 use super::machine::Machine;
 use crate::unify::{Cell, Functor, Tag};
 use smallvec::SmallVec;
@@ -37,15 +37,15 @@ impl Machine {
     #[inline(always)]
     fn get_compound(&mut self, header: Cell, parts: &[Pattern], term: Cell) -> bool {
         let term = self.memory.deref(term);
-        let start = term.address() + 1;
         match term.tag() {
-            Tag::Compound if self.memory.heap[start - 1].key() == header => {
-                parts.iter().enumerate().all(|(position, part)| self.get_leaf(part, self.memory.heap[start + position]))
+            Tag::Compound | Tag::Stored if self.memory.header(term).key() == header => {
+                for (position, part) in parts.iter().enumerate() {
+                    if !self.get_leaf(part, self.memory.argument(term, position)) {
+                        return false;
+                    }
+                }
+                true
             }
-            Tag::Stored if self.memory.store.cells[start - 1].key() == header => parts
-                .iter()
-                .enumerate()
-                .all(|(position, part)| self.get_leaf(part, self.memory.store.cells[start + position])),
             Tag::Variable => {
                 let (compound, is_harmless) = self.build_compound(header, parts, term.level());
                 if is_harmless {
@@ -55,6 +55,54 @@ impl Machine {
             }
             _ => self.get_higher_order(header, parts, term),
         }
+    }
+
+    /// [`Machine::get`] for a compound of variables, unrolled.
+    #[inline(always)]
+    pub fn get_flat<const N: usize>(&mut self, header: Cell, leaves: &[Leaf; N], term: Cell) -> bool {
+        let term = self.memory.deref(term);
+        if term.is_variable() {
+            return self.bind_flat(header, leaves, term);
+        }
+        if !term.has_arguments() {
+            return false;
+        }
+        let cells = &self.memory.region(term)[term.address()..];
+        let Some(&arguments) = cells[1..].first_chunk::<N>().filter(|_| cells[0].key() == header) else {
+            let pattern = |Leaf { register, is_fresh }| {
+                if is_fresh { Pattern::Fresh(register) } else { Pattern::Value(register) }
+            };
+            return cells[0].is_higher_order() && self.get_higher_order(header, &leaves.map(pattern), term);
+        };
+        for (leaf, argument) in leaves.iter().zip(arguments) {
+            if leaf.is_fresh {
+                self.registers[leaf.register] = argument;
+            } else if !self.memory.unify(argument, self.registers[leaf.register]) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn bind_flat<const N: usize>(&mut self, header: Cell, leaves: &[Leaf; N], variable: Cell) -> bool {
+        let (address, level, mut is_harmless) = (self.memory.heap.len(), variable.level(), true);
+        self.memory.heap.push(header);
+        for (place, leaf) in (address + 1..).zip(leaves) {
+            let mut value = self.registers[leaf.register];
+            if leaf.is_fresh {
+                value = Cell::variable(place, level);
+                self.registers[leaf.register] = value;
+            } else if !value.is_literal() {
+                value = self.memory.deref(value);
+                is_harmless &= self.memory.is_harmless(self.memory.traits(value), level);
+            }
+            self.memory.heap.push(value);
+        }
+        if is_harmless {
+            self.memory.set(variable.address(), Cell::compound(address));
+        }
+        is_harmless || self.bind_checked(variable, Cell::compound(address))
     }
 
     #[inline(never)]

@@ -6,12 +6,14 @@ mod backward;
 mod code;
 mod compile;
 mod forward;
+mod garbage;
 mod machine;
 mod matching;
 mod output;
 mod proof;
 pub mod residuate;
 mod resources;
+mod sieve;
 mod table;
 
 use crate::limits::Deadline;

@@ -1,6 +1,6 @@
 //! `write`, `nl`, `write_ctx` and `--trace`.
 
-use super::code::{FORMULAS, Output};
+use super::code::{Address, FAIL, FORMULAS, Output};
 use super::machine::{Machine, Surroundings};
 use super::proof::FREE;
 use crate::logic::Modality;
@@ -8,10 +8,9 @@ use crate::syntax::{Naming, show};
 use crate::unify::Cell;
 
 impl Machine {
-    /// Fails only if a postponed equation does. A closed output is no reason to stop a search.
-    pub fn output(&mut self, output: &Output, surroundings: &mut Surroundings) -> bool {
+    pub fn output(&mut self, output: &Output, address: Address, surroundings: &mut Surroundings) -> Address {
         if !self.memory.wake() {
-            return false;
+            return FAIL;
         }
         let text = match *output {
             Output::Newline => "\n".to_owned(),
@@ -29,8 +28,10 @@ impl Machine {
                     .collect()
             }
         };
-        surroundings.output.write_all(text.as_bytes()).ok();
-        true
+        match surroundings.output.write_all(text.as_bytes()) {
+            Ok(()) => address + 1,
+            Err(error) => self.error(surroundings.span, &format!("cannot write the program's output: {error}")),
+        }
     }
 
     pub fn trace_conclusion(&mut self, number: u32, surroundings: &mut Surroundings) {

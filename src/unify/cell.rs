@@ -58,6 +58,12 @@ const LOOSE_SHIFT: u32 = 46;
 const GROUND: u64 = 1 << 62;
 const PARAMETERS: u64 = 1 << 63;
 
+impl Default for Cell {
+    fn default() -> Self {
+        Cell::NIL
+    }
+}
+
 impl Cell {
     pub const NIL: Cell = Cell::atom(Functor::TUPLE);
     /// Levels and parameters stay below this.

@@ -5,6 +5,7 @@
 
 mod canonical;
 mod cell;
+mod collect;
 mod constraints;
 mod freeze;
 mod occurs;

@@ -4,7 +4,7 @@ use super::{Cell, Functor, Memory, Tag, Traits};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 /// Each term is a note, a header and its arguments.
 #[derive(Default)]
@@ -15,17 +15,35 @@ pub struct Store {
 
 #[inline]
 fn hash(key: Cell, arguments: &[Cell]) -> u64 {
-    FxBuildHasher.hash_one((key, arguments))
+    let mut hasher = FxBuildHasher.build_hasher();
+    key.hash(&mut hasher);
+    arguments.iter().for_each(|argument| argument.hash(&mut hasher));
+    hasher.finish()
 }
 
 impl Store {
+    #[inline(always)]
+    fn is_at(&self, at: usize, key: Cell, arguments: &[Cell]) -> bool {
+        self.cells[at].key() == key && self.cells[at + 1..].iter().zip(arguments).all(|(known, new)| known == new)
+    }
+
     #[inline]
     pub fn find(&self, key: Cell, arguments: &[Cell]) -> Option<Cell> {
-        let is_same = |&at: &u32| {
-            let at = at as usize;
-            self.cells[at].key() == key && self.cells[at + 1..].iter().zip(arguments).all(|(known, new)| known == new)
-        };
-        self.table.find(hash(key, arguments), is_same).map(|&at| Cell::stored(at as usize))
+        let found = self.table.find(hash(key, arguments), |&at| self.is_at(at as usize, key, arguments));
+        found.map(|&at| Cell::stored(at as usize))
+    }
+
+    /// Finds the term for each row of arguments, or `NIL`. All are guessed first, so that cache misses overlap.
+    pub fn find_all(&self, key: Cell, rows: &[Cell], found: &mut Vec<Cell>) {
+        let rows = rows.chunks_exact(key.arity());
+        let guess = |row| self.table.find(hash(key, row), |_| true).map_or(Cell::NIL, |&at| Cell::stored(at as usize));
+        found.clear();
+        found.extend(rows.clone().map(guess));
+        for (guess, row) in found.iter_mut().zip(rows) {
+            if *guess != Cell::NIL && !self.is_at(guess.address(), key, row) {
+                *guess = self.find(key, row).unwrap_or(Cell::NIL);
+            }
+        }
     }
 
     fn insert(&mut self, header: Cell, arguments: &[Cell]) -> Cell {

@@ -1,7 +1,7 @@
 //! Unification and identity, without recursion.
 
 use super::occurs::PATIENCE;
-use super::{Cell, Functor, Memory, Tag};
+use super::{Cell, Functor, Memory, Tag, Traits};
 use rustc_hash::FxHashSet;
 
 impl Memory {
@@ -11,7 +11,7 @@ impl Memory {
         let (left, right) = (self.deref(left), self.deref(right));
         if left == right {
             true
-        } else if left.is_variable() && right.is_literal() {
+        } else if left.is_variable() && self.traits(right) == Traits::LITERAL {
             self.set(left.address(), right);
             true
         } else {

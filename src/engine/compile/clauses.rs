@@ -16,7 +16,7 @@ impl Function<'_, '_> {
         self.head(&equations, scopes[residual.head.depth]);
         self.log_focus(residual, &scopes, origin, (0..residual.premises.len()).collect());
         let premises: Vec<_> = residual.premises.iter().map(|&premise| Formula::of(premise, &scopes)).collect();
-        self.goals(&premises, None, true);
+        self.goals(&premises, true);
         let tests = indexing::tests(&self.body, equations.len(), self.compiler.memory);
         Clause { tests, address: self.finish() }
     }

@@ -1,6 +1,6 @@
 //! The state of compiling one stretch of code: its variables, registers and instructions.
 
-use super::{Compiler, liveness};
+use super::{Compiler, liveness, shortcuts};
 use crate::engine::code::{ARGUMENTS, Address, CLOSURE, Call, Callee, Event, Instruction, Pattern, Register};
 use crate::engine::residuate::Placed;
 use crate::logic::{Head, Node, Outline, Term};
@@ -68,6 +68,7 @@ impl<'c, 'a> Function<'c, 'a> {
         let start = self.compiler.code.instructions.len() as Address;
         liveness::fill_in_saved_registers(&mut self.body);
         for instruction in &mut self.body {
+            shortcuts::specialise(instruction);
             if let Instruction::Jump(target) | Instruction::Try(target, _) = instruction {
                 *target += start;
             }

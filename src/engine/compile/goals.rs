@@ -9,9 +9,9 @@ use crate::unify::Cell;
 
 impl Function<'_, '_> {
     /// Solves goals in order. If the last of them `is_last`, so is everything that this code does.
-    pub fn goals(&mut self, goals: &[Formula], afterward: Option<Formula>, is_last: bool) {
+    pub fn goals(&mut self, goals: &[Formula], is_last: bool) {
         for (position, &goal) in goals.iter().enumerate() {
-            self.settle_shared(goal, goals[position + 1..].iter().copied().chain(afterward));
+            self.settle_shared(goal, goals[position + 1..].iter().copied());
             self.goal(goal, is_last && position + 1 == goals.len());
         }
         if is_last && goals.is_empty() {
@@ -43,7 +43,7 @@ impl Function<'_, '_> {
             Node::Root(..) => return self.atom(goal, is_last),
             Node::Tensor(left, right) => {
                 self.log(Event::Pair, &[]);
-                self.goals(&[goal.part(0, left), goal.part(1, right)], None, is_last);
+                self.goals(&[goal.part(0, left), goal.part(1, right)], is_last);
             }
             Node::Plus(left, right) => self.choice(goal.part(0, left), goal.part(1, right), is_last),
             Node::Exists(_, body) => {
@@ -150,7 +150,7 @@ impl Function<'_, '_> {
         self.with_term(shown, scope, |function, register| function.emit(Instruction::Output(output(register))));
     }
 
-    fn as_variable(&self, term: Term, scope: Scope) -> Option<Scope> {
+    pub fn as_variable(&self, term: Term, scope: Scope) -> Option<Scope> {
         match self.node(term) {
             Node::Root(Head::Bound(index), spine) if spine.is_empty() => Some(self.variable(scope, index)),
             _ => None,
@@ -184,18 +184,22 @@ impl Function<'_, '_> {
         if self.compiler.settings.trace {
             self.output(goal.term, goal.scope, Output::Trace);
         }
+        self.call_with(callee, arguments.into_iter().map(|argument| (argument, goal.scope)), is_last && mark.is_none());
+        mark.inspect(|&mark| self.consume(mark, Instruction::Cut)).is_none()
+    }
+
+    pub fn call_with(&mut self, callee: Callee, arguments: impl Iterator<Item = (Term, Scope)>, is_last: bool) {
         // Each argument is built before the next is compiled, since that may emit code which reads its variables.
         let mut temporaries = Vec::new();
-        let mut argument = |&argument: &Term| {
-            let pattern = self.build(argument, goal.scope);
+        let argument = |(argument, scope)| {
+            let pattern = self.build(argument, scope);
             let (register, is_temporary) = self.put(pattern);
             temporaries.extend(is_temporary.then_some(register));
             Pattern::Value(register)
         };
-        let arguments = arguments.iter().map(&mut argument).collect();
-        self.call(callee, arguments, is_last && mark.is_none());
+        let arguments = arguments.map(argument).collect();
+        self.call(callee, arguments, is_last);
         temporaries.into_iter().for_each(|register| self.release(register));
-        mark.inspect(|&mark| self.consume(mark, Instruction::Cut)).is_none()
     }
 
     fn choice(&mut self, left: Formula, right: Formula, is_last: bool) {

@@ -1,7 +1,8 @@
 //! Finds the clauses that a call can match without trying the others.
 
 use crate::engine::code::{
-    ARGUMENTS, Candidates, Clause, Code, Expression, FamilyId, Instruction, Operand, Pattern, Register, Switch, Test,
+    ARGUMENTS, Candidates, Clause, Code, Expression, Family, FamilyId, Instruction, Operand, Pattern, Register, Switch,
+    Test,
 };
 use crate::unify::{Cell, Memory};
 use rustc_hash::FxHashMap;
@@ -44,6 +45,16 @@ pub fn index(code: &mut Code, family: FamilyId, clauses: Vec<Clause>) {
     let arguments = (0..code.families[family as usize].arity).map(|position| (ARGUMENTS + position) as Register);
     let mut switches: Vec<_> = arguments.filter_map(|argument| switch(code, &all, argument)).collect();
     switches.sort_by_key(|&(expected, _)| expected);
+    if let (Some((_, switch)), Family { shortcut, is_assumed: false, .. }) =
+        (switches.first(), &mut code.families[family as usize])
+    {
+        let single = switch.few.iter().filter(|(_, (start, end))| end - start == 1);
+        shortcut.argument = switch.argument;
+        for (case, &(key, (start, _))) in shortcut.cases.iter_mut().zip(single) {
+            *case = (key, code.candidates[start as usize].1);
+            shortcut.count += 1;
+        }
+    }
     code.families[family as usize].switches = switches.into_iter().map(|(_, switch)| switch).collect();
     code.families[family as usize].clauses = candidates(code, &all);
 }

@@ -89,6 +89,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
         Derive(facts) => facts.iter().for_each(|(_, fact)| pattern(fact, live)),
         Commit(test) => progress(test, live),
         Log(_, operands) => live.extend(operands.iter()),
+        GetUnary(..) | GetBinary(..) => unreachable!("they are specialised afterward"),
         Slack | Output(_) | Call(_) | Jump(_) | Try(..) => {}
     }
 }

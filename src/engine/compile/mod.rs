@@ -8,6 +8,8 @@ mod inversion;
 mod liveness;
 mod patterns;
 mod rules;
+mod shortcuts;
+mod sieves;
 mod survey;
 
 pub use patterns::{CONNECTIVES, is_binder};

@@ -100,7 +100,8 @@ impl Function<'_, '_> {
         let outer = self.captured_scope(captured);
         let scopes = self.scopes(residual, outer);
         let premises: Vec<_> = residual.premises.iter().map(|&premise| Formula::of(premise, &scopes)).collect();
-        let conclusion = Formula::of(residual.head, &scopes);
+        let Node::Monad(term) = self.node(residual.head.term) else { unreachable!("a rule's head is monadic") };
+        let conclusion = Formula::of(residual.head, &scopes).part(0, term);
 
         let mut order: Vec<usize> = (0..instance).collect();
         if let Some(position) = pinned {
@@ -123,7 +124,13 @@ impl Function<'_, '_> {
             self.call(Callee::Family(family), arguments, false);
             order.remove(0);
         }
-        self.goals(&order.iter().map(|&position| premises[position]).collect::<Vec<_>>(), Some(conclusion), false);
+        for (rank, &position) in order.iter().enumerate() {
+            let later = &order[rank + 1..];
+            self.settle_shared(premises[position], later.iter().map(|&later| premises[later]).chain([conclusion]));
+            if is_volatile || !later.is_empty() || self.sieved(premises[position], conclusion).is_none() {
+                self.goal(premises[position], false);
+            }
+        }
         self.conclude(conclusion, is_volatile);
         self.finish()
     }
@@ -144,7 +151,8 @@ impl Function<'_, '_> {
         self.emit(Instruction::Take(atom.modality));
     }
 
-    /// The pinned premise, then the others. Leading lookups are reordered so that each has a known argument.
+    /// The pinned premise, then the others. Leading lookups are reordered: tests first, then those with a known
+    /// argument, and among equals the program's own facts, which do not multiply.
     fn join_order(&mut self, premises: &[Formula], atoms: &[Option<Atom>], pinned: usize) -> Vec<usize> {
         let is_lookup = |atom: &Atom| !self.compiler.survey.families[atom.family as usize].has_premises;
         let lookups = atoms.iter().take_while(|atom| atom.as_ref().is_some_and(is_lookup)).count();
@@ -152,9 +160,13 @@ impl Function<'_, '_> {
         let (mut order, mut known) =
             (vec![pinned], premises.get(pinned).map_or(Vec::new(), |&premise| self.mentioned(premise)));
         while !waiting.is_empty() {
-            let is_joined =
-                |&position: &usize| self.mentioned(premises[position]).iter().any(|variable| known.contains(variable));
-            let next = waiting.remove(waiting.iter().position(is_joined).unwrap_or(0));
+            let cost = |&rank: &usize| {
+                let mentioned = self.mentioned(premises[waiting[rank]]);
+                let unknown = mentioned.iter().filter(|variable| !known.contains(variable)).count();
+                let family = atoms[waiting[rank]].as_ref().map_or(FORMULAS, |atom| atom.family);
+                (unknown > 0, unknown == mentioned.len(), self.compiler.survey.families[family as usize].is_assumed)
+            };
+            let next = waiting.remove((0..waiting.len()).min_by_key(cost).unwrap_or(0));
             known.extend(self.mentioned(premises[next]));
             order.push(next);
         }
@@ -163,13 +175,13 @@ impl Function<'_, '_> {
     }
 
     /// A volatile rule commits at once, since its next match may depend on this step.
-    fn conclude(&mut self, monad: Formula, is_volatile: bool) {
-        let Node::Monad(term) = self.node(monad.term) else { unreachable!("a rule's head is monadic") };
-        let conclusion = monad.part(0, term);
+    fn conclude(&mut self, conclusion: Formula, is_volatile: bool) {
         self.mentioned(conclusion).into_iter().for_each(|variable| _ = self.initialise(variable));
         let progress = self.progress(conclusion);
-        if let Some(facts) = self.only_facts(conclusion).filter(|facts| !facts.is_empty() && !is_volatile) {
-            self.emit(Instruction::Derive(facts.into()));
+        if let Some(atoms) = self.unrestricted_atoms(conclusion.term).filter(|_| !is_volatile) {
+            let fact = |atom| Some((self.compiler.atom(atom)?.0, self.build(atom, conclusion.scope)));
+            let facts = atoms.into_iter().filter_map(fact).collect();
+            self.emit(Instruction::Derive(facts));
         }
         self.emit(Instruction::Commit(Box::new(progress)));
         let mut pending = vec![conclusion];
@@ -183,18 +195,18 @@ impl Function<'_, '_> {
         }
     }
 
-    /// The atoms of a conclusion that consists of nothing but unrestricted atoms.
-    fn only_facts(&mut self, conclusion: Formula) -> Option<Vec<(FamilyId, Pattern)>> {
-        let (mut facts, mut pending) = (Vec::new(), vec![conclusion.term]);
+    /// The atoms of a conclusion that has some unrestricted atoms and nothing else.
+    pub fn unrestricted_atoms(&self, conclusion: Term) -> Option<Vec<Term>> {
+        let (mut atoms, mut pending) = (Vec::new(), vec![conclusion]);
         while let Some(formula) = pending.pop() {
             match self.node(formula) {
                 Node::One => {}
                 Node::Tensor(left, right) => pending.extend([right, left]),
-                Node::Bang(atom) => facts.push((self.compiler.atom(atom)?.0, self.build(atom, conclusion.scope))),
+                Node::Bang(atom) if self.compiler.program.terms.as_constant(atom).is_some() => atoms.push(atom),
                 _ => return None,
             }
         }
-        Some(facts)
+        (!atoms.is_empty()).then_some(atoms)
     }
 
     /// The progress condition of `→⇐`, as the errata define it.

@@ -5,7 +5,6 @@ pub type Item = u32;
 
 #[derive(Clone, Copy, Default)]
 struct Link {
-    older: Item,
     newer: Item,
     chain: u32,
 }
@@ -22,6 +21,8 @@ struct Ends {
 /// Each item belongs to one chain.
 #[derive(Clone, Default)]
 pub struct Chains {
+    /// Apart from the rest of the links, since walking a chain reads nothing else.
+    older: Vec<Item>,
     links: Vec<Link>,
     ends: Vec<Ends>,
 }
@@ -34,7 +35,7 @@ impl Chains {
 
     #[inline]
     pub fn older(&self, item: Item) -> Item {
-        self.links[item as usize].older
+        self.older[item as usize]
     }
 
     /// Adds an item that is newer than all others.
@@ -43,12 +44,14 @@ impl Chains {
             self.ends.resize(chain as usize + 1, Ends::default());
         }
         self.links.resize(item as usize, Link::default());
-        self.links.push(Link { older: self.ends[chain as usize].newest, newer: 0, chain });
+        self.links.push(Link { newer: 0, chain });
+        self.older.resize(item as usize, 0);
+        self.older.push(self.ends[chain as usize].newest);
         self.attach(item);
     }
 
     fn attach(&mut self, item: Item) {
-        let Link { older, newer, chain } = self.links[item as usize];
+        let (older, Link { newer, chain }) = (self.older(item), self.links[item as usize]);
         self.join(chain, older, item);
         self.join(chain, item, newer);
     }
@@ -56,18 +59,18 @@ impl Chains {
     fn join(&mut self, chain: u32, older: Item, newer: Item) {
         let ends = &mut self.ends[chain as usize];
         *if older == 0 { &mut ends.oldest } else { &mut self.links[older as usize].newer } = newer;
-        *if newer == 0 { &mut ends.newest } else { &mut self.links[newer as usize].older } = older;
+        *if newer == 0 { &mut ends.newest } else { &mut self.older[newer as usize] } = older;
     }
 
     pub fn take_out(&mut self, item: Item) {
-        let Link { older, newer, chain } = self.links[item as usize];
+        let (older, Link { newer, chain }) = (self.older(item), self.links[item as usize]);
         self.join(chain, older, newer);
         self.links[item as usize].newer = OUT;
     }
 
     /// Takes constant time if it undoes the latest `take_out`, but works in any order.
     pub fn put_back(&mut self, item: Item) {
-        let Link { mut older, chain, .. } = self.links[item as usize];
+        let (mut older, chain) = (self.older(item), self.links[item as usize].chain);
         while older != 0 && self.links[older as usize].newer == OUT {
             older = self.older(older);
         }
@@ -75,7 +78,7 @@ impl Chains {
         while newer != 0 && newer < item {
             (older, newer) = (newer, self.links[newer as usize].newer);
         }
-        self.links[item as usize] = Link { older, newer, chain };
+        (self.older[item as usize], self.links[item as usize].newer) = (older, newer);
         self.attach(item);
     }
 }

@@ -145,7 +145,7 @@ impl Context {
 
     /// Whether the holder of a stored formula is older than `before` and still is that formula.
     #[inline]
-    fn is_held(&self, stored: Cell, before: u32, memory: &mut Memory) -> bool {
+    pub fn is_held(&self, stored: Cell, before: u32, memory: &mut Memory) -> bool {
         let holder = memory.store.note(stored).number();
         let is_same =
             |known: &Hypothesis| known.term == stored && known.modality == Modality::Unrestricted && known.is_in;
@@ -199,6 +199,19 @@ impl Context {
                 return Some(number);
             }
         }
+    }
+
+    /// All the candidates that are left, of a family without resources.
+    pub fn rest(&self, family: FamilyId, cursor: &mut Cursor, numbers: &mut Vec<u32>) {
+        let shelf = &self.shelves[family as usize];
+        numbers.extend(std::iter::from_fn(|| shelf.next(cursor)).filter(|&number| !self.is_closed(number)));
+    }
+
+    /// The hypotheses added since the context had this age, or all.
+    pub fn added_since(&mut self, age: Option<usize>) -> &mut [Hypothesis] {
+        let added = |age: usize| self.journal[age..].iter().filter(|change| matches!(change, Change::Added)).count();
+        let older = age.map_or(0, |age| self.hypotheses.len() - added(age));
+        &mut self.hypotheses[older..]
     }
 
     fn set_in(&mut self, number: u32, is_in: bool) {

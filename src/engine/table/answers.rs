@@ -35,7 +35,6 @@ impl Tabling {
 
 impl Machine {
     /// The register has the variables of the running task's call. It always fails, to look for more.
-    #[inline]
     pub fn record_answer(&mut self, surroundings: &Surroundings) -> Address {
         if !self.memory.wake() {
             return FAIL;
@@ -93,7 +92,6 @@ impl Machine {
     }
 
     /// Rule `retrieve`. The register has the caller's parameters, its variables, and its hypotheses if recording.
-    #[inline]
     pub fn try_answer(&mut self, number: u32, next: u32, end: u32, surroundings: &Surroundings) -> Address {
         let (caller, entry) = (self.registers[ARGUMENTS as Register], &self.tabling.schedule.entries[number as usize]);
         let (rigid, flexible) = (usize::from(entry.rigid), usize::from(entry.flexible));

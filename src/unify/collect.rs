@@ -1,0 +1,50 @@
+//! Reclaims the heap cells that are newer than every choice and that nothing refers to, by copying the others.
+
+use super::{Cell, Memory, Tag};
+
+impl Memory {
+    /// `roots` must hold every reference into the unprotected heap but those from older cells, and are updated.
+    /// The trail from `trail` on names those older cells.
+    pub fn collect(&mut self, roots: &mut [Cell], trail: usize) {
+        // The first cell holds the postponed equations, and never moves.
+        let (boundary, top) = (self.protected.max(1), self.heap.len());
+        let mut older: Vec<_> = self.trail[trail..].iter().map(|&(address, _)| address as usize).chain([0]).collect();
+        older.retain(|&address| address < boundary);
+        older.sort_unstable();
+        older.dedup();
+        let mut values: Vec<_> = older.iter().map(|&address| self.heap[address]).collect();
+        for root in roots.iter_mut().chain(&mut values) {
+            *root = self.evacuate(*root, boundary..top);
+        }
+        let mut scanned = top;
+        while scanned < self.heap.len() {
+            self.heap[scanned] = self.evacuate(self.heap[scanned], boundary..top);
+            scanned += 1;
+        }
+        self.heap.drain(boundary..top);
+        for cell in roots.iter_mut().chain(&mut values).chain(&mut self.heap[boundary..]) {
+            if cell.is_on_heap() && cell.address() >= top {
+                *cell = cell.moved_to(cell.address() - (top - boundary));
+            }
+        }
+        older.into_iter().zip(values).for_each(|(address, value)| self.heap[address] = value);
+    }
+
+    /// Copies a term's top cell to the end of the heap, and leaves its new address in the old place.
+    #[inline]
+    fn evacuate(&mut self, term: Cell, young: std::ops::Range<usize>) -> Cell {
+        let term = self.deref(term);
+        let address = term.address();
+        if !term.is_on_heap() || !young.contains(&address) {
+            return term;
+        }
+        let (first, copy) = (self.heap[address], term.moved_to(self.heap.len()));
+        match first.tag() {
+            Tag::Variable => self.heap.push(copy),
+            Tag::Header => self.heap.extend_from_within(address..=address + first.arity()),
+            _ => return first,
+        }
+        self.heap[address] = copy;
+        copy
+    }
+}
