@@ -115,6 +115,18 @@ fn a_long_derivation_needs_no_native_stack() {
 }
 
 #[test]
+fn collecting_garbage_keeps_frames_hypotheses_and_postponed_equations() {
+    let program = "churn : int -> t -> t -> o. step : t -> t -> o.
+        step (g A B) (g B C) o- C = A. churn 0 T T.
+        churn N T U o- N > 0, M is N - 1, step T S, churn M S U.";
+    let goal =
+        "F k = k, sigma y \\ (p (f y) => (churn 400001 (g y l) U, U = g l k, p Z, (F = (x \\ l) ; F = (x \\ x))))";
+    let folder = Folder::with("p.lo", format!("{TERMS} {program}"));
+    let run = folder.run(&["query", "p.lo", goal, "--all"]).exits(0);
+    assert_eq!(run.stdout.trim(), "F = x1 \\ x1, U = g l k, Z = f k");
+}
+
+#[test]
 fn a_runaway_search_is_undecided() {
     Folder::with("p.lo", "p : o. p o- p.").run(&["query", "p.lo", "p", "--timeout", "0.2"]).exits(3).says("time");
 }

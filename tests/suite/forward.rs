@@ -56,6 +56,11 @@ fn a_new_fact_enables_a_premise_that_reaches_it_through_clauses() {
 }
 
 #[test]
+fn a_join_passes_over_known_conclusions_but_not_over_a_step_that_consumes() {
+    with_rules("(a, !p X) -o {!p X}. !b -o {!p 1}.", &[(1, "b => a -o {one}"), (0, "a -o {one}")]);
+}
+
+#[test]
 fn matching_binds_variables_of_the_query() {
     assert_eq!(solutions("p.lo", &format!("{ATOMS} p 7 -o {{a}}."), "p X -o {a}"), ["X = 7"]);
 }

@@ -2,7 +2,7 @@
 
 use crate::fault::{Checked, ensure, reject};
 use crate::signature::{Role, Signature};
-use crate::term::{Comparison, Node, Term};
+use crate::term::{Comparison, Head, Node, Term};
 use rustc_hash::FxHashMap;
 
 /// The result of an operation, if it has one.
@@ -40,44 +40,67 @@ impl Comparison {
 impl Signature {
     /// `E ⇓ n`
     pub fn evaluate(&mut self, expression: Term) -> Checked<i64> {
-        self.evaluate_shared(expression, &mut FxHashMap::default())
+        self.value(expression, &[], &mut FxHashMap::default())
     }
 
-    fn evaluate_shared(&mut self, expression: Term, known: &mut FxHashMap<Term, i64>) -> Checked<i64> {
+    /// `[values]E ⇓ n`
+    fn value(&mut self, expression: Term, values: &[Term], known: &mut FxHashMap<Term, i64>) -> Checked<i64> {
         self.terms.fuel.spend(1);
         let unfolded = self.unfold(expression);
-        if let Node::Int(value) = self.terms.node(unfolded) {
-            return Ok(value);
-        }
+        let (operator, operands) = match self.terms.node(unfolded) {
+            Node::Int(value) => return Ok(value),
+            Node::Root(Head::Bound(_), _) if !values.is_empty() => {
+                let closed = self.terms.instantiate(unfolded, values);
+                return self.value(closed, &[], known);
+            }
+            Node::Root(Head::Const(head), spine)
+                if spine.len() <= 2
+                    && let Some(operator) = self[head].operator() =>
+            {
+                (operator, spine)
+            }
+            _ => reject!("{} is not an arithmetic expression", self.show_under(expression, values)),
+        };
         if let Some(&value) = known.get(&unfolded) {
             return Ok(value);
         }
-        let operation = self.terms.as_constant(unfolded);
-        let Some((operator, operands)) =
-            operation.and_then(|(head, rest)| Some((self[head].operator()?, rest.to_vec())))
-        else {
-            reject!("{} is not an arithmetic expression", self.show(expression))
+        let mut evaluated = [0; 2];
+        for (position, value) in evaluated.iter_mut().enumerate().take(operands.len()) {
+            *value = self.value(self.terms.arguments(operands)[position], values, known)?;
+        }
+        let Some(value) = compute(operator, &evaluated[..operands.len()]) else {
+            reject!("{} overflows or divides by zero", self.show_under(expression, values))
         };
-        let operands = operands.into_iter().map(|operand| self.evaluate_shared(operand, known));
-        let Some(value) = compute(operator, &operands.collect::<Checked<Vec<_>>>()?) else {
-            reject!("{} overflows or divides by zero", self.show(expression))
-        };
-        known.insert(unfolded, value);
+        if !self.terms.is_small(unfolded) || unfolded != expression {
+            known.insert(unfolded, value);
+        }
         Ok(value)
     }
 
-    /// The built-in goals: `M = N`, `M is E` and comparisons.
-    pub fn built_in(&mut self, goal: Term) -> Checked {
+    /// The built-in goals `[values]G`: `M = N`, `M is E` and comparisons.
+    pub fn built_in(&mut self, goal: Term, values: &[Term]) -> Checked {
+        let known = &mut FxHashMap::default();
         let holds = match self.terms.node(goal) {
-            Node::Equal(_, left, right) => self.convertible(left, right),
+            Node::Equal(_, left, right) => {
+                let left = self.terms.instantiate(left, values);
+                self.convertible_under(right, values, left)
+            }
             Node::Is(result, expression) => {
-                let (result, value) = (self.unfold(result), self.evaluate(expression)?);
+                let result = self.terms.instantiate(result, values);
+                let (result, value) = (self.unfold(result), self.value(expression, values, known)?);
                 self.terms.node(result) == Node::Int(value)
             }
-            Node::Compare(how, left, right) => how.holds(self.evaluate(left)?, self.evaluate(right)?),
+            Node::Compare(how, left, right) => {
+                how.holds(self.value(left, values, known)?, self.value(right, values, known)?)
+            }
             _ => false,
         };
-        ensure!(holds, "{} is false", self.show(goal));
+        ensure!(holds, "{} is false", self.show_under(goal, values));
         Ok(())
+    }
+
+    pub fn show_under(&mut self, term: Term, values: &[Term]) -> String {
+        let instance = self.terms.instantiate(term, values);
+        self.show(instance)
     }
 }

@@ -31,6 +31,16 @@ impl Reader {
     fn read(&mut self, mut input: impl BufRead) -> std::io::Result<Checked> {
         let (mut line, mut record, mut encoding) = (Vec::new(), Record::default(), None);
         loop {
+            let buffered = input.fill_buf()?;
+            if let Some(length) = encoding.and_then(|encoding| record.decode_plain(encoding, buffered)) {
+                self.line += 1;
+                if let Err(rejection) = self.record(&record) {
+                    return Ok(Err(rejection));
+                }
+                self.digests.take(&record, (encoding == Some(Encoding::JsonLines)).then(|| &buffered[..length]));
+                input.consume(length);
+                continue;
+            }
             line.clear();
             match input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? as u64 {
                 0 if matches!(self.place, Place::End) => return Ok(Ok(())),

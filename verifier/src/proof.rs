@@ -149,7 +149,9 @@ impl Prover<'_> {
                 return Ok(());
             }
             (Node::One, Step::Unit) => return Ok(()),
-            (Node::Equal(..) | Node::Is(..) | Node::Compare(..), Step::Unit) => return self.signature.built_in(goal),
+            (Node::Equal(..) | Node::Is(..) | Node::Compare(..), Step::Unit) => {
+                return self.signature.built_in(goal, &[]);
+            }
             (Node::Plus(side, _), Step::Left(rest)) | (Node::Plus(_, side), Step::Right(rest)) => {
                 Task::Prove(rest, side)
             }
@@ -181,8 +183,11 @@ impl Prover<'_> {
     fn atom(&mut self, proof: Proof, goal: Term) -> Checked {
         let head = self.focus(proof)?;
         if !self.signature.convertible_under(head, &self.values, goal) {
-            let head = self.signature.terms.instantiate(head, &self.values);
-            reject!("the proof gives {}, not {}", self.signature.show(head), self.signature.show(goal))
+            reject!(
+                "the proof gives {}, not {}",
+                self.signature.show_under(head, &self.values),
+                self.signature.show(goal)
+            )
         }
         Ok(())
     }
@@ -240,17 +245,34 @@ impl Prover<'_> {
                     body
                 }
                 (Node::Lolli(antecedent, body), Item::Proof(premise)) => {
-                    self.tasks.push(Task::Prove(premise, self.signature.terms.instantiate(antecedent, &self.values)));
+                    self.premise(premise, antecedent)?;
                     body
                 }
                 (Node::With(side, _), Item::First) | (Node::With(_, side), Item::Second) => side,
-                _ => {
-                    let formula = self.signature.terms.instantiate(formula, &self.values);
-                    reject!("an argument has the wrong form for {}", self.signature.show(formula))
-                }
+                _ => reject!("an argument has the wrong form for {}", self.signature.show_under(formula, &self.values)),
             };
         }
         Ok(formula)
+    }
+
+    /// The premise `[values]A`. One that has no premises of its own is checked at once, without being built.
+    fn premise(&mut self, proof: Proof, antecedent: Term) -> Checked {
+        match (self.signature.terms.node(antecedent), self.nodes.entry(proof).step) {
+            (Node::Equal(..) | Node::Is(..) | Node::Compare(..), Step::Unit) => {
+                return self.signature.built_in(antecedent, &self.values);
+            }
+            (Node::Root(..), Step::Use(name, spine))
+                if self.nodes.operands(spine).is_empty() && self.signature.definition(antecedent).is_none() =>
+            {
+                let position = self.resources.position(name)?;
+                if self.signature.terms.is_plain_instance(antecedent, &self.values, self.resources.formula(position)) {
+                    return self.resources.consume(position).map(drop);
+                }
+            }
+            _ => {}
+        }
+        self.tasks.push(Task::Prove(proof, self.signature.terms.instantiate(antecedent, &self.values)));
+        Ok(())
     }
 
     /// Left rules for the synchronous connectives.

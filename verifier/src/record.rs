@@ -45,7 +45,7 @@ impl Record {
     /// Reads a line into this record's buffers. Returns whether the line is known to be in canonical form.
     pub(crate) fn decode(&mut self, encoding: Encoding, line: &[u8]) -> Checked<bool> {
         let json = encoding == Encoding::JsonLines;
-        if self.decode_plain(json, line).is_some() {
+        if self.decode_plain(encoding, line) == Some(line.len()) {
             return Ok(json);
         }
         let Ok(line) = str::from_utf8(line) else { reject!("the line is not UTF-8") };
@@ -62,9 +62,12 @@ impl Record {
         Ok(false)
     }
 
-    /// Nearly every line is a tag and small natural numbers, laid out as `encode` does. This reads only those.
-    fn decode_plain(&mut self, json: bool, line: &[u8]) -> Option<()> {
-        let line = if json { line.strip_prefix(b"[\"")? } else { line.strip_prefix(b"(")? };
+    /// Nearly every line is a tag and small natural numbers, laid out as `encode` does. This reads only those,
+    /// from the start of some input, and returns the length of the line.
+    #[inline]
+    pub(crate) fn decode_plain(&mut self, encoding: Encoding, input: &[u8]) -> Option<usize> {
+        let json = encoding == Encoding::JsonLines;
+        let line = if json { input.strip_prefix(b"[\"")? } else { input.strip_prefix(b"(")? };
         let (tag, mut rest) = line.split_at(line.iter().position(|&byte| !is_tag_byte(byte)).filter(|&end| end > 0)?);
         if json {
             rest = rest.strip_prefix(b"\"")?;
@@ -83,7 +86,7 @@ impl Record {
             self.fields.push(Field::Integer(value));
             rest = &rest[end..];
         }
-        (rest == if json { b"]\n" } else { b")\n" }).then_some(())
+        Some(input.len() - rest.strip_prefix(if json { b"]\n" } else { b")\n" })?.len())
     }
 
     pub(crate) fn read(&self) -> Fields<'_> {

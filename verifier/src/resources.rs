@@ -3,7 +3,7 @@
 use crate::fault::{Checked, ensure, reject};
 use crate::signature::Modality;
 use crate::term::Term;
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 struct Hypothesis {
     /// A clause of the program has none.
@@ -42,7 +42,8 @@ pub struct Consumption {
 #[derive(Default)]
 pub struct Resources {
     hypotheses: Vec<Hypothesis>,
-    positions: FxHashMap<u32, usize>,
+    /// Of the newest hypothesis with each name. A name that is out of scope keeps a stale position.
+    positions: BTreeMap<u32, usize>,
     /// The positions that were consumed, in order.
     log: Vec<usize>,
     marks: Marks,
@@ -54,13 +55,25 @@ impl Resources {
     }
 
     pub fn assume(&mut self, name: Option<u32>, formula: Term, modality: Modality) {
-        let hides = name.and_then(|name| self.positions.insert(name, self.hypotheses.len()));
+        let hides = name.and_then(|name| {
+            self.positions.insert(name, self.hypotheses.len()).filter(|&old| self.is_named(old, name))
+        });
         self.hypotheses.push(Hypothesis { name, hides, formula, modality, used: false });
     }
 
+    fn is_named(&self, position: usize, name: u32) -> bool {
+        self.hypotheses.get(position).is_some_and(|hypothesis| hypothesis.name == Some(name))
+    }
+
     pub fn position(&self, name: u32) -> Checked<usize> {
-        let Some(&position) = self.positions.get(&name) else { reject!("hypothesis {name} is out of scope") };
+        let Some(&position) = self.positions.get(&name).filter(|&&position| self.is_named(position, name)) else {
+            reject!("hypothesis {name} is out of scope")
+        };
         Ok(position)
+    }
+
+    pub fn formula(&self, position: usize) -> Term {
+        self.hypotheses[position].formula
     }
 
     /// Uses a hypothesis, and returns its formula.
@@ -92,11 +105,7 @@ impl Resources {
             if modality == Modality::Linear && !used && Some(self.depth()) >= self.marks.slack {
                 return Err(formula);
             }
-            match (name, hides) {
-                (Some(name), Some(hidden)) => self.positions.insert(name, hidden),
-                (Some(name), None) => self.positions.remove(&name),
-                (None, _) => None,
-            };
+            self.positions.extend(name.zip(hides));
         }
         self.marks.slack = self.marks.slack.min(Some(depth));
         Ok(())

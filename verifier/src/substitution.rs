@@ -1,7 +1,7 @@
 //! Hereditary substitution.
 
 use crate::fault::Stop;
-use crate::term::{Head, Node, Term, Terms};
+use crate::term::{Head, Node, Spine, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Puts `values` for the innermost loose indices, the last for index 0, and adds `shift` to the others.
@@ -12,10 +12,16 @@ struct Substitution<'a> {
 }
 
 impl Substitution<'_> {
+    #[inline(always)]
     fn apply(&mut self, terms: &mut Terms, term: Term, depth: u32) -> Term {
-        if terms.loose(term) <= depth {
-            return term;
+        match (terms.node(term), self.values.len().checked_sub(terms.loose(term) as usize)) {
+            _ if terms.loose(term) <= depth => term,
+            (Node::Root(_, spine), Some(position)) if spine.is_empty() && depth == 0 => self.values[position],
+            _ => self.apply_inside(terms, term, depth),
         }
+    }
+
+    fn apply_inside(&mut self, terms: &mut Terms, term: Term, depth: u32) -> Term {
         terms.fuel.spend(1);
         let remember = !terms.is_small(term);
         if remember && let Some(&known) = self.done.get(&(term, depth)) {
@@ -103,20 +109,26 @@ impl Terms {
     }
 
     /// Whether `[values]pattern` is `term`, without building it. It may say no when the pattern is not first-order.
+    #[inline(always)]
     pub fn is_plain_instance(&self, pattern: Term, values: &[Term], term: Term) -> bool {
-        if self.loose(pattern) == 0 {
-            return pattern == term;
-        }
-        match (self.node(pattern), self.node(term)) {
-            (Node::Root(Head::Bound(index), spine), _) => {
+        match self.node(pattern) {
+            _ if self.loose(pattern) == 0 => pattern == term,
+            Node::Root(Head::Bound(index), spine) => {
                 spine.is_empty() && values.iter().rev().nth(index as usize) == Some(&term)
             }
-            (Node::Root(head, patterns), Node::Root(other, terms)) if head == other && self.is_small(pattern) => {
-                let mut pairs = self.arguments(patterns).iter().zip(self.arguments(terms));
-                patterns.len() == terms.len() && pairs.all(|(&part, &term)| self.is_plain_instance(part, values, term))
+            Node::Root(head, patterns) => {
+                self.is_small(pattern) && self.are_plain_instances(head, patterns, values, term)
             }
             _ => false,
         }
+    }
+
+    fn are_plain_instances(&self, head: Head, patterns: Spine, values: &[Term], term: Term) -> bool {
+        let Node::Root(other, terms) = self.node(term) else { return false };
+        let mut pairs = self.arguments(patterns).iter().zip(self.arguments(terms));
+        head == other
+            && patterns.len() == terms.len()
+            && pairs.all(|(&part, &term)| self.is_plain_instance(part, values, term))
     }
 
     /// Whether the loose index `index` occurs in `term`.

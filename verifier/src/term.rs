@@ -112,7 +112,8 @@ pub const VARIABLE_LIMIT: u32 = 1 << 31;
 
 struct Entry {
     node: Node,
-    hash: u32,
+    /// The first terms whose newest part this is, or 0. Looking here spares most terms a cache miss in the table.
+    parents: [u32; 3],
     loose: u32,
     parameters: u32,
     /// The size as a tree, until it saturates.
@@ -123,7 +124,8 @@ struct Entry {
 pub struct Terms {
     entries: Vec<Entry>,
     spines: Vec<Term>,
-    table: HashTable<Term>,
+    /// The terms that are in no `parents`, with their hashes.
+    table: HashTable<(Term, u32)>,
     strings: Vec<String>,
     string_numbers: FxHashMap<String, u32>,
     /// A stack on which spines are gathered without allocating.
@@ -175,8 +177,12 @@ impl Terms {
     }
 
     /// Visits the arguments of a root or the parts of another node, as [`Node::map`] does.
-    pub fn for_each_part(&self, term: Term, mut visit: impl FnMut(Term, u32)) {
-        match self.node(term) {
+    pub fn for_each_part(&self, term: Term, visit: impl FnMut(Term, u32)) {
+        self.for_each_part_of(self.node(term), visit)
+    }
+
+    fn for_each_part_of(&self, node: Node, mut visit: impl FnMut(Term, u32)) {
+        match node {
             Node::Root(_, spine) => self.arguments(spine).iter().for_each(|&argument| visit(argument, 0)),
             node => {
                 _ = node.map(|part, binders| {
@@ -206,15 +212,15 @@ impl Terms {
         let arguments = &self.scratch[start..];
         self.fuel.spend(arguments.len());
         let hash = FxBuildHasher.hash_one((head, arguments)) as u32;
-        let same =
-            |&old: &Term| matches!(self.node(old), Node::Root(h, z) if h == head && self.arguments(z) == arguments);
-        if let Some(&old) = self.table.find(widen(hash), same) {
+        let same = |old| matches!(self.node(old), Node::Root(h, z) if h == head && self.arguments(z) == arguments);
+        let newest = arguments.iter().copied().max();
+        if let Some(old) = self.find(newest, hash, same) {
             self.scratch.truncate(start);
             return old;
         }
         let spine = Spine { start: self.spines.len() as u32, length: arguments.len() as u32 };
         self.spines.extend(self.scratch.drain(start..));
-        self.insert(Node::Root(head, spine), hash)
+        self.insert(Node::Root(head, spine), newest, hash)
     }
 
     /// The term for a node that is not a root. A λ is η-contracted if it can be.
@@ -224,14 +230,22 @@ impl Terms {
         {
             return function;
         }
-        let hash = FxBuildHasher.hash_one(node) as u32;
-        match self.table.find(widen(hash), |&old| self.node(old) == node) {
-            Some(&old) => old,
-            None => self.insert(node, hash),
-        }
+        let (hash, mut newest) = (FxBuildHasher.hash_one(node) as u32, None);
+        node.map(|part, _| *newest.insert(part.max(newest.unwrap_or(part))));
+        self.find(newest, hash, |old| self.node(old) == node).unwrap_or_else(|| self.insert(node, newest, hash))
     }
 
-    fn insert(&mut self, node: Node, hash: u32) -> Term {
+    #[inline]
+    fn find(&self, newest_part: Option<Term>, hash: u32, is_same: impl Fn(Term) -> bool) -> Option<Term> {
+        for &parent in newest_part.iter().flat_map(|&part| &self.entry(part).parents) {
+            if parent == 0 || is_same(Term(parent)) {
+                return (parent != 0).then_some(Term(parent));
+            }
+        }
+        self.table.find(widen(hash), |&(old, known)| known == hash && is_same(old)).map(|&(old, _)| old)
+    }
+
+    fn insert(&mut self, node: Node, newest_part: Option<Term>, hash: u32) -> Term {
         // A new term costs memory as well as time.
         self.fuel.spend(10);
         let (mut loose, mut parameters, mut size) = match node {
@@ -243,15 +257,19 @@ impl Terms {
             Stop::Limit("there are too many terms or variables").now()
         }
         let term = Term(self.entries.len() as u32);
-        self.entries.push(Entry { node, hash, loose, parameters, size });
-        self.for_each_part(term, |part, binders| {
+        let mut add = |part, binders| {
             let part = self.entry(part);
             loose = loose.max(part.loose.saturating_sub(binders));
             parameters = parameters.max(part.parameters);
             size = size.saturating_add(part.size);
-        });
-        self.entries[term.0 as usize] = Entry { node, hash, loose, parameters, size };
-        self.table.insert_unique(widen(hash), term, |old| widen(self.entries[old.0 as usize].hash));
+        };
+        self.for_each_part_of(node, &mut add);
+        self.entries.push(Entry { node, parents: [0; 3], loose, parameters, size });
+        match newest_part.and_then(|part| self.entries[part.0 as usize].parents.iter_mut().find(|parent| **parent == 0))
+        {
+            Some(parent) => *parent = term.0,
+            None => _ = self.table.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash)),
+        }
         term
     }
 }
