@@ -48,6 +48,8 @@ mod completion;
 mod elaborate;
 mod engine;
 mod explain;
+#[cfg(test)]
+mod forgery;
 mod horn;
 mod library;
 mod limits;

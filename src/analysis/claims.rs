@@ -168,7 +168,8 @@ pub fn decide(solver: &mut Solver, claims: &[Claim]) -> Analysis {
             listed.push((lemmas, true));
             return Verdict::Assumed;
         }
-        Verdict::Fails(explainer.failure(failure).with_note(format!("so `{}` is not established", claim.subject)))
+        let what = if claim.statement == Statement::Saturates { "saturation" } else { &format!("`{}`", claim.subject) };
+        Verdict::Fails(explainer.failure(failure).with_note(format!("so {what} is not established")))
     };
     let verdicts = claims.iter().zip(proposed).map(&mut verdict).collect();
     // A group may fail while one of its members is assumed, and other claims may rest on that.

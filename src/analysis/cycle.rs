@@ -10,8 +10,9 @@ use lollicert_verify::analysis::{
 use std::rc::Rc;
 
 const MOST_FIRINGS: usize = 64;
-/// How many premises each of the two searches may try to match.
-const EFFORT: usize = 200_000;
+/// The work that each of the two searches may do, in about the time that it takes to copy one variable.
+const EFFORT: usize = 500_000;
+const COST_OF_A_STEP: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Variable {
@@ -94,6 +95,11 @@ fn invocation(clause: &Clause, rule: &Rc<Rule>, premises: Vec<u32>) -> Move {
 }
 
 impl Search<'_, '_> {
+    fn spend(&mut self, run: &Run) -> Option<()> {
+        self.effort = self.effort.saturating_sub(COST_OF_A_STEP + run.variables.len() + run.context.len());
+        (self.effort > 0).then_some(())
+    }
+
     /// Fires exactly `depth` more rules, and then looks for the first state.
     fn extend(&mut self, run: &Run, depth: usize) -> Option<Cycle> {
         if depth == 0 {
@@ -130,7 +136,7 @@ impl Search<'_, '_> {
 
     /// Matches the next premise with an atom of the context, or a fact, or a new atom of the first state.
     fn premises(&mut self, run: &Run, attempt: &Attempt, premises: &[&Atom], chosen: Vec<u32>) -> Option<Cycle> {
-        self.effort = self.effort.checked_sub(1)?;
+        self.spend(run)?;
         let Some((premise, rest)) = premises.split_first() else { return self.fire(run.clone(), attempt, chosen) };
         let (goal, survey) = (instance(self.view, premise, &attempt.values)?, self.survey);
         let take = |search: &mut Self, mut run: Run, index: usize| {
@@ -155,7 +161,7 @@ impl Search<'_, '_> {
         }
         let facts = survey.rules(premise.family).iter().filter(|(_, rule)| rule.head.family == premise.family);
         for (clause, fact) in facts.clone().filter(|(clause, fact)| clause.binders.is_empty() && fact.unrestricted) {
-            self.effort = self.effort.checked_sub(1)?;
+            self.spend(run)?;
             let mut run = with(instance(self.view, &fact.head, &[])?, true, Origin::Fact);
             run.moves.push(invocation(clause, fact, Vec::new()));
             let index = run.context.len() - 1;
@@ -200,7 +206,7 @@ impl Search<'_, '_> {
 
     /// The variables from `count` on are those of the copy.
     fn back(&mut self, run: &Run, count: usize, wanted: &[Held], chosen: Vec<u32>) -> Option<Cycle> {
-        self.effort = self.effort.checked_sub(1)?;
+        self.spend(run)?;
         let Some((&(goal, unrestricted), rest)) = wanted.split_first() else { return self.certify(run, &chosen) };
         let mut candidates = run.context.iter().enumerate().rev();
         candidates.find_map(|(index, entry)| {
@@ -276,8 +282,8 @@ impl Search<'_, '_> {
             let term = self.resolve(run, term);
             self.view.unfold(term.0)
         });
-        if left == right {
-            return true;
+        if left == right || self.spend(run).is_none() {
+            return left == right;
         }
         for (variable, value) in [(left, right), (right, left)] {
             if let Form::Root(Head::Parameter(number), 0) = self.view.form(variable)

@@ -7,6 +7,8 @@ mod claims;
 mod cycle;
 mod evidence;
 mod explain;
+#[cfg(test)]
+pub mod forger;
 mod inference;
 mod mode;
 mod order;

@@ -1,0 +1,390 @@
+//! Tries what a certificate says by running the engine, which shares nothing with the verifier.
+
+use super::instances::{Call, calls, fresh};
+use super::statements::{Answer, Said, Subject, subjects};
+use crate::engine::{Search, Settings, Stop};
+use crate::limits::Deadline;
+use crate::logic::{Class, Constant, Goal, Head, Node, Outline, Program, Solution, Term};
+use lollicert_verify::analysis::{Order, Relation};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::time::Duration;
+
+/// For a search that may go on for ever. Running out proves nothing, so a slow machine fails no test.
+const GLANCE: Duration = Duration::from_millis(15);
+/// For a search on small inputs that is claimed to end.
+pub const PATIENCE: Duration = Duration::from_secs(20);
+const MEMORY: usize = 64 << 20;
+const SOLUTIONS: usize = 24;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Finding {
+    Confirmed,
+    /// Search is too weak to tell: it diverged, or committed to another forward step than the proof's.
+    Open(String),
+    Refuted(String),
+}
+
+/// The worst finding about any statement of a well-typed certificate. A search that is claimed to end gets
+/// `patience`.
+pub fn judge(certificate: &str, patience: Duration) -> Finding {
+    let mut worst = Finding::Confirmed;
+    for mut subject in subjects(certificate).expect("a well-formed certificate") {
+        for said in subject.said.clone() {
+            let declarations = subject.program.declarations.len();
+            worst = worst.max(subject.judge(&said, Plan { time: patience, to_the_end: true, ..SAMPLING }));
+            subject.program.declarations.truncate(declarations);
+        }
+    }
+    worst
+}
+
+#[derive(Default)]
+struct Outcome {
+    solutions: Vec<Solution>,
+    is_complete: bool,
+    error: Option<String>,
+}
+
+/// How to run a search.
+#[derive(Clone, Copy)]
+struct Plan {
+    time: Duration,
+    /// Whether to go on once `SOLUTIONS` are found.
+    to_the_end: bool,
+    seed: Option<u64>,
+    stages: Option<u64>,
+}
+
+const SAMPLING: Plan = Plan { time: GLANCE, to_the_end: false, seed: None, stages: None };
+
+fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -> Outcome {
+    let (tabling, outline, variables) = (plan.stages.is_some(), Outline::default(), vec![None; variables]);
+    let goal = Goal { formula, variables, outside_in: false, tabling, conditional: false, outline };
+    for declaration in program.declarations.iter_mut().filter(|it| it.class == Class::Predicate) {
+        declaration.tabled = tabling;
+    }
+    let (deadline, Plan { seed, stages, .. }) = (Deadline::after(Some(plan.time)), plan);
+    let settings = Settings { deadline, memory: MEMORY, seed, stages, ..Settings::default() };
+    let (mut outcome, mut sink) = (Outcome::default(), std::io::sink());
+    let ended = Search::new(program, &mut Default::default(), &goal, settings, &mut sink).and_then(|mut search| {
+        while search.advance()? {
+            if outcome.solutions.len() < SOLUTIONS {
+                outcome.solutions.extend((!search.is_constrained()).then(|| search.solution()));
+            } else if !plan.to_the_end {
+                return Ok(false);
+            }
+        }
+        Ok(!search.was_cut_short())
+    });
+    match ended {
+        Err(Stop::Error(error)) => Outcome { error: Some(error.message), ..outcome },
+        ended => Outcome { is_complete: ended.unwrap_or(false), ..outcome },
+    }
+}
+
+/// A formula with no `once` and no defined family, since a proof may do what those keep search from doing.
+fn purify(program: &mut Program, term: Term) -> Term {
+    let term = program.unfold(term);
+    match program.terms.node(term) {
+        Node::Once(goal) => purify(program, goal),
+        Node::Root(..) => term,
+        node => {
+            let node = node.map(|part, _| purify(program, part));
+            program.terms.make(node)
+        }
+    }
+}
+
+fn parts(program: &Program, term: Term) -> FxHashSet<Term> {
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![term]);
+    while let Some(term) = pending.pop() {
+        if seen.insert(term) {
+            program.terms.for_each_part(term, |part, _| pending.push(part));
+        }
+    }
+    seen
+}
+
+/// Whether two orders are `=` or `<`, or nothing if neither. Under a λ it goes by size.
+fn compare(program: &Program, arguments: &[Term], left: &Order, right: &Order) -> Option<bool> {
+    fn size(program: &Program, term: Term) -> usize {
+        let mut total = usize::from(!matches!(program.terms.node(term), Node::Lam(_)));
+        program.terms.for_each_part(term, |part, _| total += size(program, part));
+        total
+    }
+    match (left, right) {
+        (&Order::Leaf(left), &Order::Leaf(right)) => {
+            let (left, right, below) = (arguments[left], arguments[right], parts(program, arguments[right]));
+            let has_lambda = below.iter().any(|&part| matches!(program.terms.node(part), Node::Lam(_)));
+            (below.contains(&left) || has_lambda && size(program, left) <= size(program, right))
+                .then_some(left != right)
+        }
+        (Order::Lexicographic(left), Order::Lexicographic(right)) => {
+            let mut each = left.iter().zip(right).map(|(left, right)| compare(program, arguments, left, right));
+            each.find(|&it| it != Some(false)).unwrap_or(Some(false))
+        }
+        (Order::Simultaneous(left), Order::Simultaneous(right)) => left
+            .iter()
+            .zip(right)
+            .try_fold(false, |less, (left, right)| Some(less | compare(program, arguments, left, right)?)),
+        _ => None,
+    }
+}
+
+/// Whether `term` is an instance of `pattern`, whose parameters are variables. A λ or an applied variable may be.
+fn may_match(program: &mut Program, pattern: Term, term: Term, values: &mut FxHashMap<u32, Term>) -> bool {
+    let (pattern, term) = (program.unfold(pattern), program.unfold(term));
+    match (program.terms.node(pattern), program.terms.node(term)) {
+        (Node::Root(Head::Param(name), spine), _) => !spine.is_empty() || *values.entry(name).or_insert(term) == term,
+        (Node::Root(head, left), Node::Root(other, right)) => {
+            let pairs: Vec<_> =
+                program.terms.arguments(left).iter().copied().zip(program.terms.arguments(right).to_vec()).collect();
+            head == other && pairs.into_iter().all(|(pattern, term)| may_match(program, pattern, term, values))
+        }
+        (Node::Lam(_), _) | (_, Node::Lam(_)) => true,
+        _ => pattern == term,
+    }
+}
+
+impl Subject {
+    fn judge(&mut self, said: &Said, exhausting: Plan) -> Finding {
+        let holds = match said {
+            Said::Answer { query, answer } => return self.answer(*query, answer),
+            Said::ForwardLoop(rule) => return self.forward_loop(*rule),
+            Said::Loop { open, call, signs } => self.loops(open, *call, signs),
+            Said::Exhaustive { query, variables, answers } => self.exhaustive(*query, *variables, answers),
+            Said::Mode { family, signs } => self.mode(*family, signs),
+            Said::Reduces { family, .. } => self.reduces(*family, said),
+            Said::Terminates { family, signs } => self.terminates(*family, signs, exhausting),
+            Said::Saturates => self.saturates(exhausting),
+        };
+        if holds { Finding::Confirmed } else { Finding::Refuted(format!("{said:?}")) }
+    }
+
+    fn make(&mut self, node: Node) -> Term {
+        self.program.terms.make(node)
+    }
+
+    fn has(&self, query: Term, wanted: fn(Node) -> bool) -> bool {
+        let formulas = self.program.declarations.iter().map(|it| it.classifier).chain([query]);
+        formulas.flat_map(|it| parts(&self.program, it)).any(|part| wanted(self.program.terms.node(part)))
+    }
+
+    fn is_forward(&self, query: Term) -> bool {
+        self.has(query, |node| matches!(node, Node::Monad(_)))
+    }
+
+    fn answer(&mut self, mut goal: Term, answer: &Answer) -> Finding {
+        let (program, mut constants) = (&mut self.program, Vec::new());
+        let close = |program: &mut Program, term, constants: &[Term]| {
+            program.terms.replace_parameters(term, |_, name| constants.get(name as usize).copied())
+        };
+        for &classifier in &answer.parameters {
+            let classifier = close(program, classifier, &constants);
+            constants.push(fresh(program, classifier));
+        }
+        for &value in &answer.values {
+            let (Node::Exists(_, body), value) = (program.terms.node(goal), close(program, value, &constants)) else {
+                panic!()
+            };
+            goal = program.terms.instantiate(body, &[value]);
+        }
+        goal = purify(program, goal);
+        for constant in program.constants() {
+            (program[constant].classifier, program[constant].deterministic) =
+                (purify(program, program[constant].classifier), false);
+        }
+        let seeded =
+            (0..24).map(|seed| Plan { seed: Some(seed), ..SAMPLING }).take(if self.is_forward(goal) { 24 } else { 0 });
+        let mut has_failed = false;
+        for plan in [SAMPLING, Plan { stages: Some(64), time: 20 * GLANCE, ..SAMPLING }].into_iter().chain(seeded) {
+            let outcome = run(&mut self.program, goal, 0, plan);
+            if !outcome.solutions.is_empty() {
+                return Finding::Confirmed;
+            }
+            has_failed |= outcome.is_complete;
+        }
+        let shown = crate::syntax::show(&self.program, goal, Default::default());
+        if has_failed && !self.is_forward(goal) { Finding::Refuted(shown) } else { Finding::Open(shown) }
+    }
+
+    fn exhaustive(&mut self, query: Term, variables: usize, answers: &[Answer]) -> bool {
+        [SAMPLING, Plan { stages: Some(8), ..SAMPLING }].into_iter().all(|plan| {
+            run(&mut self.program, query, variables, plan).solutions.iter().all(|solution| {
+                // Several answers together may cover a solution that has variables.
+                solution.free > 0 && !answers.is_empty()
+                    || answers.iter().any(|answer| {
+                        let (mut pairs, mut values) =
+                            (answer.values.iter().zip(&solution.values), FxHashMap::default());
+                        pairs.all(|(&pattern, &term)| may_match(&mut self.program, pattern, term, &mut values))
+                    })
+            })
+        })
+    }
+
+    fn satisfies(&self, reduction: &Said, about: Constant, arguments: &[Term]) -> bool {
+        let Said::Reduces { family, left, relation, right } = reduction else { return true };
+        *family != about
+            || compare(&self.program, arguments, left, right)
+                .is_some_and(|less| *relation == Relation::LessOrEqual || less == (*relation == Relation::Less))
+    }
+
+    /// Contexts of ground atoms that satisfy the reductions. The first is empty.
+    fn contexts(&mut self) -> Vec<Term> {
+        let (mut atoms, one) = (Vec::new(), self.make(Node::One));
+        if !self.is_forward(one) {
+            return vec![one];
+        }
+        for family in
+            self.program.constants().filter(|&it| self.program[it].class == Class::Predicate).collect::<Vec<_>>()
+        {
+            let signs = "+".repeat(self.program.arity(family));
+            let mut ground = calls(&mut self.program, family, &signs);
+            ground.retain(|call| self.reductions.iter().all(|it| self.satisfies(it, family, &call.arguments)));
+            atoms.extend((!ground.is_empty()).then_some((family, ground)));
+        }
+        let mut random = fastrand::Rng::with_seed(1);
+        let context = |size: usize| {
+            (0..size.min(atoms.len() * size)).fold(one, |context, _| {
+                let (family, ground) = random.choice(&atoms).unwrap();
+                let atom = self.program.terms.root(Head::Const(*family), &random.choice(ground).unwrap().arguments);
+                let is_linear = self.linear_only.contains(family) || random.u8(..3) == 0;
+                let atom = if is_linear { atom } else { self.make(Node::Bang(atom)) };
+                self.make(Node::Tensor(atom, context))
+            })
+        };
+        [0, 1, 1, 2, 2, 3, 3, 3, 4, 4, 4, 5].map(context).into()
+    }
+
+    /// Solves a call, with anything in `context` left over. With a context, a forward phase comes first if `forward`.
+    fn call(&mut self, family: Constant, call: &Call, context: Term, forward: bool, plan: Plan) -> Outcome {
+        let (atom, top) = (self.program.terms.root(Head::Const(family), &call.arguments), self.make(Node::Top));
+        let mut goal = self.make(Node::Tensor(atom, top));
+        if forward {
+            goal = self.make(Node::Monad(goal));
+        }
+        goal = self.make(Node::Lolli(context, goal));
+        for (name, &classifier) in call.open.iter().enumerate().rev() {
+            let body = self.program.terms.abstract_over(goal, &[name as u32]);
+            goal = self.make(Node::Exists(classifier, body));
+        }
+        let mut outcome = run(&mut self.program, goal, call.open.len(), plan);
+        for solution in &mut outcome.solutions {
+            let value =
+                |&it: &Term| self.program.terms.replace_parameters(it, |_, name| Some(solution.values[name as usize]));
+            solution.values = call.arguments.iter().map(value).collect();
+        }
+        outcome
+    }
+
+    /// Whether every outcome passes a test. It gives up after a few searches that do not end.
+    fn sample(
+        &mut self,
+        family: Constant,
+        signs: &str,
+        plan: Plan,
+        test: impl Fn(&mut Self, &Outcome) -> bool,
+    ) -> bool {
+        let (calls, contexts, mut endless) = (calls(&mut self.program, family, signs), self.contexts(), 0);
+        // A phase that the call does not start itself is no part of its termination.
+        let forward = contexts.len() > 1 && !plan.to_the_end;
+        (0..calls.len().max(contexts.len()) * calls.len().min(1)).all(|index| {
+            let outcome = (endless < 3).then(|| {
+                self.call(family, &calls[index % calls.len()], contexts[index % contexts.len()], forward, plan)
+            });
+            endless += outcome.iter().filter(|it| !it.is_complete).count();
+            outcome.is_none_or(|outcome| test(self, &outcome))
+        })
+    }
+
+    /// Type instances do not count.
+    fn is_ground(&mut self, term: Term) -> bool {
+        match self.program.terms.node(term) {
+            _ if !self.program.terms.has_parameters(term) => true,
+            Node::Lam(body) => self.is_ground(body),
+            Node::Root(Head::Const(constant), spine) => {
+                let mut classifier = self.program[constant].classifier;
+                self.program.terms.arguments(spine).to_vec().into_iter().all(|argument| {
+                    let Node::Pi(domain, body) = self.program.terms.node(classifier) else { return true };
+                    classifier = body;
+                    self.program.terms.node(domain) == Node::Type || self.is_ground(argument)
+                })
+            }
+            _ => false,
+        }
+    }
+
+    fn mode(&mut self, family: Constant, signs: &str) -> bool {
+        // An error in a phase that this test starts may be another predicate's.
+        let one = self.make(Node::One);
+        let (is_backward, name) = (!self.is_forward(one), format!("`{}", self.program.name(family)));
+        self.sample(family, signs, SAMPLING, |subject, outcome| {
+            let values = outcome.solutions.iter().flat_map(|solution| solution.values.iter().zip(signs.chars()));
+            let is_fault = |error: &String| (is_backward || error.contains(&name)) && !is_arithmetic(error);
+            !outcome.error.as_ref().is_some_and(is_fault)
+                && values.filter(|it| it.1 == '-').all(|(&value, _)| subject.is_ground(value))
+        })
+    }
+
+    fn reduces(&mut self, family: Constant, reduction: &Said) -> bool {
+        let arity = self.program.arity(family);
+        let patterns = ["-".repeat(arity), "+".repeat(arity), "+-".chars().cycle().take(arity).collect()];
+        patterns.iter().all(|signs| {
+            self.sample(family, signs, SAMPLING, |subject, outcome| {
+                outcome.solutions.iter().all(|solution| subject.satisfies(reduction, family, &solution.values))
+            })
+        })
+    }
+
+    fn terminates(&mut self, family: Constant, signs: &str, plan: Plan) -> bool {
+        self.sample(family, signs, plan, |_, outcome| outcome.is_complete || outcome.error.is_some())
+    }
+
+    /// Whether a phase from this context ends, or stops with an error.
+    fn phase_ends(&mut self, context: Term, plan: Plan) -> bool {
+        let top = self.make(Node::Top);
+        let phase = self.make(Node::Monad(top));
+        let goal = self.make(Node::Lolli(context, phase));
+        let outcome = run(&mut self.program, goal, 0, plan);
+        outcome.is_complete || outcome.error.is_some()
+    }
+
+    fn saturates(&mut self, plan: Plan) -> bool {
+        let seeded = |seed: u64| Plan { seed: seed.checked_sub(4), ..plan };
+        self.contexts()
+            .into_iter()
+            .zip([0, 5, 0, 6, 0, 7].into_iter().cycle())
+            .all(|(it, seed)| self.phase_ends(it, seeded(seed)))
+    }
+
+    fn loops(&mut self, open: &[Term], call: Term, signs: &str) -> bool {
+        let call = self.program.unfold(call);
+        let Some((family, arguments)) = self.program.terms.as_constant(call) else { return false };
+        let (call, one) = (Call { arguments: arguments.to_vec(), open: open.to_vec() }, self.make(Node::One));
+        call.arguments.iter().zip(signs.chars()).all(|(&argument, sign)| sign != '+' || self.is_ground(argument))
+            && !self.call(family, &call, one, false, Plan { to_the_end: true, ..SAMPLING }).is_complete
+    }
+
+    fn forward_loop(&mut self, mut rule: Term) -> Finding {
+        loop {
+            match self.program.terms.node(rule) {
+                Node::Pi(domain, body) if !self.program.is_implication(domain, body) => {
+                    let constant = fresh(&mut self.program, domain);
+                    rule = self.program.terms.instantiate(body, &[constant]);
+                }
+                Node::Lolli(state, _)
+                    if (0..64)
+                        .any(|seed| !self.phase_ends(state, Plan { seed: u64::checked_sub(seed, 1), ..SAMPLING })) =>
+                {
+                    return Finding::Confirmed;
+                }
+                _ => return Finding::Open("no schedule that was tried loops".to_owned()),
+            }
+        }
+    }
+}
+
+/// Whether an error is one that ground operands can cause.
+fn is_arithmetic(error: &str) -> bool {
+    ["zero", "overflow", "64 bits", "not a number", "not an integer"].iter().any(|word| error.contains(word))
+}

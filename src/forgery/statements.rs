@@ -1,0 +1,116 @@
+//! What a well-typed certificate says, read without the verifier's help.
+
+use crate::analysis::Evidence;
+use crate::certificate::{Fields, Reader};
+use crate::logic::{Constant, Program, Term};
+use lollicert_verify::analysis::{LemmaId, Lemmas, Order, PHASE, Property, Relation};
+
+#[derive(Clone, Debug)]
+pub enum Said {
+    Answer {
+        query: Term,
+        answer: Answer,
+    },
+    Exhaustive {
+        query: Term,
+        variables: usize,
+        answers: Vec<Answer>,
+    },
+    Mode {
+        family: Constant,
+        signs: String,
+    },
+    Reduces {
+        family: Constant,
+        left: Order,
+        relation: Relation,
+        right: Order,
+    },
+    Terminates {
+        family: Constant,
+        signs: String,
+    },
+    Saturates,
+    /// A call whose parameters have the types `open`.
+    Loop {
+        open: Vec<Term>,
+        call: Term,
+        signs: String,
+    },
+    /// `Πx⃗. S ⊸ {1}`
+    ForwardLoop(Term),
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// The types of its parameters.
+    pub parameters: Vec<Term>,
+    pub values: Vec<Term>,
+}
+
+/// A program, or the part of one that a section sees, with what is said about it.
+pub struct Subject {
+    pub program: Program,
+    pub said: Vec<Said>,
+    /// Every reduction lemma, which the atoms of a context must satisfy.
+    pub reductions: Vec<Said>,
+    pub linear_only: Vec<Constant>,
+}
+
+fn lemma(lemmas: &Lemmas, id: LemmaId) -> Said {
+    let (family, signs) = (Constant(lemmas[id].family), lemmas.modes(id).iter().map(|mode| mode.symbol()).collect());
+    match lemmas[id].property.clone() {
+        Property::Mode { .. } => Said::Mode { family, signs },
+        Property::Reduces { left, relation, right } => Said::Reduces { family, left, relation, right },
+        Property::Terminates { .. } if family.0 == PHASE => Said::Saturates,
+        Property::Terminates { .. } => Said::Terminates { family, signs },
+    }
+}
+
+/// Claims beside an assumption need not be true, and are left out.
+fn subject(program: &Program, mut said: Vec<Said>, evidence: Evidence) -> Subject {
+    let mut lemmas = Lemmas::default();
+    let reductions = Vec::from_iter(evidence.lemmas.into_iter().map(|it| lemmas.add(it)));
+    let reductions =
+        reductions.into_iter().filter(|&id| lemmas[id].is_reduction()).map(|id| lemma(&lemmas, id)).collect();
+    if evidence.claims.iter().all(|(_, assumed)| !assumed) {
+        said.extend(evidence.claims.iter().flat_map(|claim| &claim.0).map(|&id| lemma(&lemmas, id)));
+    }
+    let linear_only = evidence.measure.linear_only().into_iter().map(Constant).collect();
+    Subject { program: program.clone(), said, reductions, linear_only }
+}
+
+pub fn subjects(certificate: &str) -> Option<Vec<Subject>> {
+    let (mut reader, mut evidence, mut subjects) = (Reader::default(), Evidence::default(), Vec::new());
+    let (mut said, mut answers, mut query) = (Vec::new(), Vec::new(), None);
+    for record in lollicert_verify::records(certificate.as_bytes()) {
+        let fields = &mut Fields(&record.fields);
+        match record.tag.as_str() {
+            "query" => (query, answers) = (Some((fields.natural()? as usize, reader.term(fields)?)), Vec::new()),
+            "answer" => {
+                let ((variables, query), parameters) = (query?, fields.list(|it| reader.term(it))?);
+                let answer =
+                    Answer { parameters, values: (0..variables).map(|_| reader.term(fields)).collect::<Option<_>>()? };
+                answers.push(answer.clone());
+                said.push(Said::Answer { query, answer });
+            }
+            "exhaustive" => {
+                said.push(Said::Exhaustive { query: query?.1, variables: query?.0, answers: answers.clone() })
+            }
+            "measured" => {
+                said.push(Said::Terminates { family: Constant(fields.natural()?), signs: fields.text()?.into() })
+            }
+            "loops" => {
+                let (open, call) = (fields.list(|it| reader.term(it))?, reader.term(fields)?);
+                said.push(Said::Loop { open, call, signs: fields.text()?.into() });
+            }
+            "forward-loop" => said.push(Said::ForwardLoop(reader.term(fields)?)),
+            "query-end" | "digest" => {
+                subjects.push(subject(&reader.program, std::mem::take(&mut said), std::mem::take(&mut evidence)));
+            }
+            _ => _ = evidence.read(&mut reader, &record),
+        }
+        reader.read(&record);
+    }
+    Some(subjects)
+}
