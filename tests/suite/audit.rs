@@ -48,6 +48,20 @@ fn a_rank_may_count_up_to_a_bound() {
 }
 
 #[test]
+fn comparisons_bound_integers() {
+    let source = "down(N) :- N > 0, M is N - 1, down(M).
+        upto(N, Top, N) :- N =< Top. upto(N, Top, K) :- N < Top, upto(N + 1, Top, K).
+        ping(N) :- N < 1000000, pong(N). pong(N) :- M is 2 * 1 + N, ping(M).
+        gcd(A, A, A). gcd(A, B, G) :- A > B, B > 0, C is A - B, gcd(C, B, G).
+        gcd(A, B, G) :- A < B, A > 0, C is B - A, gcd(A, C, G).
+        past(N) :- N =\\= 0, M is N - 1, past(M). away(N) :- N > 0, M is N * N + 1, away(M).";
+    prolog(source, "down(i)").exits(0).says("descends by value(A)");
+    for (pattern, code) in [("upto(i,i,o)", 0), ("ping(i)", 0), ("gcd(i,i,o)", 0), ("past(i)", 3), ("away(i)", 3)] {
+        prolog(source, pattern).exits(code);
+    }
+}
+
+#[test]
 fn patterns_rule_out_clauses_that_never_apply() {
     prolog("next(red, green). go(_). go(X) :- next(X, Y), go(Y).", "go(o)").exits(0);
 }

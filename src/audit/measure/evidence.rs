@@ -4,7 +4,7 @@ use super::farkas::{Combination, combination};
 use super::patterns::{Patterns, Visit};
 use super::ranking::{Call, descent};
 use crate::audit::draft::Draft;
-use lollicert_verify::horn::{Linear, Norms, Pattern, Terms};
+use lollicert_verify::horn::{Linear, Norms, Pattern, Terms, VALUE};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Patterns with their ranks and relations.
@@ -36,7 +36,8 @@ impl Measured {
                 (0..entries[entry].answers[answer].forms.len()).map(move |form| (entry, answer, form))
             });
             let (relations, proofs) = (Vec::from_iter(relations), self.prove(terms, norms, visit, &goals)?);
-            for (entry, answer, form) in proofs.iter().flat_map(|it| &it.multipliers).map(|&(fact, _)| relations[fact])
+            for &(entry, answer, form) in
+                proofs.iter().flat_map(|it| &it.multipliers).filter_map(|it| relations.get(it.0))
             {
                 if needed.insert((entry, answer, form)) {
                     let form = &entries[entry].answers[answer].forms[form];
@@ -58,7 +59,7 @@ impl Measured {
     pub fn norms(&self) -> Vec<usize> {
         let patterns = self.patterns.entries.iter().flat_map(|entry| entry.answers.iter().chain([&entry.call]));
         let keys = patterns.flat_map(|pattern| &pattern.forms).flat_map(|form| form.coefficients.keys());
-        BTreeSet::from_iter(keys.map(|&(norm, _)| norm)).into_iter().collect()
+        BTreeSet::from_iter(keys.map(|&(norm, _)| norm).filter(|&norm| norm != VALUE)).into_iter().collect()
     }
 
     /// All but the closing `measured`.
@@ -106,7 +107,7 @@ fn pattern(tag: &'static str, pattern: &Pattern, used: &[usize]) -> Draft {
     for form in &pattern.forms {
         record.number(form.constant).count(form.coefficients.len());
         for (&(norm, name), &coefficient) in &form.coefficients {
-            record.number(coefficient).count(used.partition_point(|&other| other < norm)).number(name);
+            record.number(coefficient).count(used.binary_search(&norm).unwrap_or(VALUE)).number(name);
         }
     }
     record

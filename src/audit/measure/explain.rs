@@ -3,11 +3,12 @@
 use super::evidence::Measured;
 use crate::audit::{Subject, variable_name};
 use crate::report::linear_sum;
-use lollicert_verify::horn::{Head, Linear, Norms};
+use lollicert_verify::horn::{Head, Linear, Norms, VALUE};
 
 pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec<String> {
     let used = measured.norms();
     let norm_name = |norm| match used.len() {
+        _ if norm == VALUE => "value".to_owned(),
         1 => "size".to_owned(),
         _ => format!("size{}", used.partition_point(|&other| other <= norm)),
     };

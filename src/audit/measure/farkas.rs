@@ -1,7 +1,7 @@
 //! Finds the multipliers by which a linear inequality follows from others.
 
 use super::polyhedron::gcd;
-use lollicert_verify::horn::Linear;
+use lollicert_verify::horn::{Linear, VALUE};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -43,7 +43,8 @@ impl Unknowns {
                 |form: &Linear| key.map_or(form.constant, |key| *form.coefficients.get(key).unwrap_or(&0)) as f64;
             let mut row = BTreeMap::<Variable, f64>::new();
             all.iter().for_each(|&(unknown, form, sign)| *row.entry(unknown).or_default() += sign * part(form));
-            self.0.add_constraint(row.into_iter().filter(|&(_, it)| it != 0.0), ComparisonOp::Ge, -part(known));
+            let how = if key.is_some_and(|&(norm, _)| norm >= VALUE) { ComparisonOp::Eq } else { ComparisonOp::Ge };
+            self.0.add_constraint(row.into_iter().filter(|&(_, it)| it != 0.0), how, -part(known));
         }
         multipliers
     }
@@ -63,7 +64,7 @@ impl Unknowns {
     }
 }
 
-/// How `goal ≥ 0` follows from `facts ≥ 0`, for natural numbers.
+/// How `goal ≥ 0` follows from `facts ≥ 0`.
 pub fn combination(goal: &Linear, facts: &[Linear]) -> Option<Combination> {
     if goal.follows(1, facts, &[]) {
         return Some(Combination { scale: 1, multipliers: Vec::new() });

@@ -54,6 +54,7 @@ pub fn candidates(mirror: &mut Mirror, program: &Program, call: Term) -> Checked
         .chain(arities.keys().filter(|&&it| nodes(it) > 0).map(|&it| vary(it, &|_| 0)))
         .chain(arities.keys().map(|&counted| uniform(&|it| row(it, (it == counted).into(), &|_| 1))));
     let mut norms = Norms::default();
+    norms.note_operators(&mirror.signature);
     for mut weights in
         [size.clone(), length, left_depth, uniform(&|it| row(it, 1, &|_| 1))].into_iter().chain(variations)
     {

@@ -6,7 +6,7 @@ use super::patterns::{Patterns, Visit};
 use super::relations::Relations;
 use crate::audit::in_time;
 use crate::limits::Deadline;
-use lollicert_verify::horn::{Checked, Linear, Norms, Terms};
+use lollicert_verify::horn::{Checked, Linear, Norms, Terms, VALUE};
 use std::collections::BTreeMap;
 
 /// A larger linear program would not end in good time.
@@ -15,13 +15,16 @@ const MOST_CALLS: usize = 600;
 /// An entry, and the position of one of its visits.
 pub type Call = (usize, usize);
 
+/// With more calls than this, a layer with negative coefficients must be bounded at all of them.
+const MOST_CALLS_APART: usize = 8;
+
 /// What a layer may use, the cheapest first.
 #[derive(Clone, Copy, PartialEq)]
 enum Means {
     Sizes,
     Relations,
-    /// Sizes may count against the rank, if the relations bound them.
-    NegativeCoefficients,
+    /// Negative coefficients too, if the facts keep the layer above 0 at every call, or at the one that lowers it.
+    Bounds(Option<Call>),
 }
 
 pub struct Ranking<'a> {
@@ -80,18 +83,29 @@ impl<'a> Ranking<'a> {
 
     /// Adds a layer that no call raises and some call lowers, if there is one.
     fn add_layer(&mut self, group: &[usize], calls: &[Call]) -> Checked<bool> {
-        let all_means = [Means::Sizes, Means::Relations, Means::NegativeCoefficients];
-        let choices = all_means.into_iter().flat_map(|means| (0..self.norms.weights.len()).map(move |it| (means, it)));
-        for (means, norm) in choices.filter(|_| calls.len() <= MOST_CALLS) {
+        let apart = calls.iter().filter(|_| (2..=MOST_CALLS_APART).contains(&calls.len())).map(|&call| Some(call));
+        let all_means =
+            [Means::Sizes, Means::Relations].into_iter().chain([None].into_iter().chain(apart).map(Means::Bounds));
+        let choices = all_means.flat_map(|means| {
+            // Where one call is singled out, only the likeliest norms are worth their time.
+            let most = if matches!(means, Means::Bounds(Some(_))) { 2 } else { usize::MAX };
+            let norms = (0..self.norms.weights.len()).take(most);
+            matches!(means, Means::Bounds(_)).then_some(VALUE).into_iter().chain(norms).map(move |norm| (means, norm))
+        });
+        let visits: Vec<&Visit> = calls.iter().map(|&call| self.visit(call)).collect();
+        for (means, norm) in Vec::from_iter(choices.filter(|_| calls.len() <= MOST_CALLS)) {
             in_time(self.deadline)?;
-            let visits: Vec<&Visit> = calls.iter().map(|&call| self.visit(call)).collect();
-            let mut facts = vec![Vec::new(); calls.len()];
-            if means != Means::Sizes {
+            let facts: Vec<Vec<Linear>> = if means == Means::Sizes {
+                vec![Vec::new(); calls.len()]
+            } else if norm == VALUE {
+                let bounds = |&goal| self.norms.bounds(self.terms, goal);
+                visits.iter().map(|visit| visit.site.computed.iter().flat_map(bounds).collect()).collect()
+            } else {
                 self.relations[norm].learn(visits.iter().map(|visit| &visit.site), self.deadline)?;
-                facts = visits.iter().map(|visit| self.relations[norm].facts(&visit.site)).collect();
-                if facts.iter().all(Vec::is_empty) {
-                    continue;
-                }
+                visits.iter().map(|visit| self.relations[norm].facts(&visit.site)).collect()
+            };
+            if means != Means::Sizes && facts.iter().all(Vec::is_empty) {
+                continue;
             }
             let Some(layer) = self.solve(group, calls, &facts, norm, means) else { continue };
             let Some(lowering) = self.lowering(&layer, calls, &facts).filter(|it| !it.is_empty()) else { continue };
@@ -111,16 +125,17 @@ impl<'a> Ranking<'a> {
         norm: usize,
         means: Means,
     ) -> Option<BTreeMap<usize, Linear>> {
-        let signs: &[i64] = if means == Means::NegativeCoefficients { &[1, -1] } else { &[1] };
+        let signs: &[i64] = if let Means::Bounds(_) = means { &[1, -1] } else { &[1] };
         let (mut unknowns, zero) = (Unknowns::new(), Linear::default());
         // Each entry's form is a sum of unknown multiples of these: a constant, or the size of a rigid variable.
-        let mut parts = BTreeMap::new();
+        let (mut parts, bit) = (BTreeMap::new(), if norm == VALUE { 1 } else { 2 << norm });
+        let cost = |form: &Linear| if norm == VALUE && form.constant > 0 { 0.0 } else { 0.001 };
         for &entry in group {
-            let rigid = (0..).zip(&self.patterns.entries[entry].call.rigid).filter(|&(_, bits)| bits & 2 << norm != 0);
+            let rigid = (0..).zip(&self.patterns.entries[entry].call.rigid).filter(|&(_, bits)| bits & bit != 0);
             let sizes = rigid.flat_map(|(name, _)| signs.iter().map(move |&sign| ((norm, name), sign)));
             let forms =
                 sizes.map(|size| Linear { constant: 0, coefficients: [size].into() }).chain([Linear::constant(1)]);
-            parts.insert(entry, Vec::from_iter(forms.map(|form| (unknowns.add(0.001, f64::INFINITY), form))));
+            parts.insert(entry, Vec::from_iter(forms.map(|form| (unknowns.add(cost(&form), f64::INFINITY), form))));
         }
         for (&call, facts) in calls.iter().zip(facts) {
             let visit = self.visit(call);
@@ -130,10 +145,11 @@ impl<'a> Ranking<'a> {
                 parts[entry].iter().map(move |(unknown, form)| (*unknown, scaled(form)))
             };
             let before: Vec<_> = at(&call.0, &visit.site.caller, 1).collect();
-            if means == Means::NegativeCoefficients {
+            let may_fall = !matches!(means, Means::Bounds(Some(only)) if only != call);
+            if may_fall && matches!(means, Means::Bounds(_)) {
                 unknowns.demand(&zero, &before, facts, 0.0);
             }
-            let fall = (unknowns.add(-1.0, 1.0), Linear::constant(-1));
+            let fall = (unknowns.add(-1.0, u8::from(may_fall).into()), Linear::constant(-1));
             let drop: Vec<_> = before.into_iter().chain(at(&visit.target, &visit.values, -1)).chain([fall]).collect();
             unknowns.demand(&zero, &drop, facts, 0.0);
         }

@@ -2,7 +2,7 @@
 
 use super::bindings::{Closure, Numbering, matching};
 use super::rules::Rules;
-use super::sizes::{GROUND, Linear, MOST_NORMS, Norms, Rigidity};
+use super::sizes::{GROUND, Linear, MOST_NORMS, Norms, Rigidity, VALUE};
 use super::walk::{Path, Visitor, walk};
 use crate::fault::{Checked, ensure, reject};
 use crate::node::Nodes;
@@ -35,6 +35,8 @@ pub struct Site {
     pub caller: Vec<Term>,
     /// For each earlier atom: the entry, the answer, and the values of that answer's variables.
     pub solved: Vec<(usize, usize, Vec<Term>)>,
+    /// The earlier arithmetic goals.
+    pub computed: Vec<Term>,
     /// For each variable of those terms.
     pub rigid: Vec<Rigidity>,
 }
@@ -43,7 +45,8 @@ impl Site {
     pub fn new(path: &mut Path, atom: Closure, norms: &Norms, entries: &[Entry], caller: &Pattern) -> Site {
         let (terms, bindings, numbering) = (&mut path.signature.terms, &path.bindings, &mut Numbering::default());
         let (atom, mut known) = (bindings.resolve(terms, atom, numbering), Vec::new());
-        known.extend(path.computed.iter().map(|&result| (bindings.resolve(terms, result, numbering), GROUND)));
+        let computed: Vec<Term> = path.computed.iter().map(|&goal| bindings.resolve(terms, goal, numbering)).collect();
+        computed.iter().for_each(|&goal| terms.for_each_part(goal, |operand, _| known.push((operand, GROUND))));
         let mut values = |pattern: &Pattern, offset| {
             let values = bindings.values(terms, offset, pattern.rigid.len() as u32, numbering);
             known.extend(values.iter().copied().zip(pattern.rigid.iter().copied()));
@@ -55,15 +58,15 @@ impl Site {
         let solved: Vec<_> = solved.collect();
         let mut rigid = vec![0; numbering.len()];
         known.into_iter().for_each(|(term, known)| norms.assume(terms, term, known, &mut rigid));
-        Site { clause: path.rule.clause, atom, caller, solved, rigid }
+        Site { clause: path.rule.clause, atom, caller, solved, computed, rigid }
     }
 
-    /// The size relations of the earlier atoms, in order.
+    /// The size relations of the earlier atoms, and then the bounds of the earlier arithmetic.
     pub fn facts(&self, terms: &Terms, norms: &Norms, entries: &[Entry]) -> Vec<Linear> {
         let facts = self.solved.iter().flat_map(|(entry, answer, values)| {
             entries[*entry].answers[*answer].forms.iter().map(|form| norms.substitute(terms, form, values))
         });
-        facts.collect()
+        facts.chain(self.computed.iter().flat_map(|&goal| norms.bounds(terms, goal))).collect()
     }
 }
 
@@ -94,6 +97,9 @@ impl Measure {
         match tag {
             "measured" => return std::mem::take(self).measured(signature, fields).map(Some),
             "descent" => {
+                if self.walked == 0 {
+                    self.norms.note_operators(signature);
+                }
                 let Some(entry) = self.entries.get(self.walked) else { reject!("a `descent` has no `calls`") };
                 let procedure = rules.of(signature, entry.call.atom)?;
                 walk(signature, &procedure, entry.call.atom, &mut Descent { measure: self, entry, fields })?;
@@ -108,7 +114,8 @@ impl Measure {
             "calls" => {
                 let call = self.pattern(signature, nodes, fields)?;
                 let mut sizes = call.forms.iter().flat_map(|form| form.coefficients.keys());
-                let is_rigid = sizes.all(|&(norm, name)| call.rigid[name as usize] & (2 << norm | 1) != 0);
+                let bits = |norm: usize| if norm == VALUE { 1 } else { 2u64 << norm | 1 };
+                let is_rigid = sizes.all(|&(norm, name)| call.rigid[name as usize] & bits(norm) != 0);
                 ensure!(is_rigid, "the rank of {} has a size that is not rigid", signature.show(call.atom));
                 self.entries.push(Entry { call, answers: Vec::new() });
             }
@@ -128,7 +135,8 @@ impl Measure {
         let forms = fields.rest(|fields| {
             let constant = fields.integer()?;
             let coefficients = fields.list(|fields| {
-                let (coefficient, (norm, _)) = (fields.integer()?, item(&self.norms.weights, "norm", fields)?);
+                let (coefficient, norm) = (fields.integer()?, fields.natural()? as usize);
+                ensure!(norm < self.norms.weights.len() || norm == VALUE, "there is no norm {norm}");
                 Ok(((norm, item(&rigid, "variable", fields)?.0 as u32), coefficient))
             })?;
             Ok(Linear { constant, coefficients: coefficients.into_iter().collect() })

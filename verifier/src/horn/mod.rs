@@ -19,7 +19,7 @@ pub use loops::{Kind, Recurrence, derive};
 pub(crate) use measure::Measure;
 pub use measure::{Entry, Pattern, Site};
 pub use rules::{Procedure, Rule, Rules};
-pub use sizes::{GROUND, Linear, MOST_NORMS, Norms, Rigidity, Weights};
+pub use sizes::{GROUND, Linear, MOST_NORMS, Norms, Rigidity, VALUE, Weights};
 pub use table::Listed;
 pub(crate) use table::Table;
 pub use walk::{Path, Visitor, walk};

@@ -2,8 +2,8 @@
 
 use crate::fault::{Checked, Stop, ensure, reject};
 use crate::record::Fields;
-use crate::signature::Constant;
-use crate::term::{Head, Node, Term, Terms};
+use crate::signature::{Constant, Role, Signature};
+use crate::term::{Comparison, Head, Node, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -11,6 +11,10 @@ use std::collections::BTreeMap;
 pub type Rigidity = u64;
 pub const GROUND: Rigidity = u64::MAX;
 pub const MOST_NORMS: usize = 62;
+/// Stands for a norm, and gives a term's value as an integer expression. It may be negative.
+pub const VALUE: usize = MOST_NORMS;
+/// With a term's number for a variable: the value of that term, which is not linear in its variables.
+const OPAQUE: usize = VALUE + 1;
 
 /// For each constant that counts: its own weight, then that of each argument.
 pub type Weights = BTreeMap<Constant, Vec<u32>>;
@@ -36,19 +40,22 @@ impl Linear {
     /// `self + factor·other`
     pub fn plus(mut self, factor: i64, other: &Linear) -> Linear {
         self.constant = plus_product(self.constant, factor, other.constant);
-        for (&key, &coefficient) in &other.coefficients {
-            let sum = self.coefficients.entry(key).or_default();
-            *sum = plus_product(*sum, factor, coefficient);
-        }
+        other.coefficients.iter().for_each(|(&key, &coefficient)| self.add_unknown(key, factor, coefficient));
         self
     }
 
+    fn add_unknown(&mut self, key: (usize, u32), factor: i64, coefficient: i64) {
+        let sum = self.coefficients.entry(key).or_default();
+        *sum = plus_product(*sum, factor, coefficient);
+    }
+
     /// Whether `self ≥ 0` follows from `facts ≥ 0`, by a positive multiple of it and these multiples of facts.
-    /// Sizes are natural numbers, so a form that is above -1 is at least 0.
+    /// Sizes are natural numbers and values are integers, so a form that is above -1 is at least 0.
     pub fn follows(&self, scale: i64, facts: &[Linear], multipliers: &[(usize, i64)]) -> bool {
         let scaled = Linear::default().plus(scale, self);
         let rest = multipliers.iter().fold(scaled, |rest, &(fact, multiplier)| rest.plus(-multiplier, &facts[fact]));
-        rest.constant > -scale && rest.coefficients.values().all(|&coefficient| coefficient >= 0)
+        rest.constant > -scale
+            && rest.coefficients.iter().all(|(&(norm, _), &left)| left == 0 || left > 0 && norm < VALUE)
     }
 
     /// Reads the proof that `self ≥ 0`.
@@ -71,9 +78,16 @@ pub struct Norms {
     pub weights: Vec<Weights>,
     /// The bits of the norms that count each argument of each constant.
     counting: FxHashMap<(Constant, usize), Rigidity>,
+    operators: FxHashMap<Constant, Role>,
 }
 
 impl Norms {
+    /// Values are opaque without this.
+    pub fn note_operators(&mut self, signature: &Signature) {
+        signature.terms.fuel.spend(signature.declarations.len());
+        self.operators = signature.constants().filter_map(|it| Some((it, signature[it].operator()?))).collect();
+    }
+
     pub fn push(&mut self, weights: Weights) {
         for (&constant, weights) in &weights {
             for (position, _) in weights.iter().skip(1).enumerate().filter(|&(_, &weight)| weight > 0) {
@@ -109,11 +123,13 @@ impl Norms {
         self.parts(terms, term).for_each(|(part, bits)| self.assume(terms, part, known & bits, variables));
     }
 
+    /// `sum += factor · size(term)`
     fn add_size(&self, terms: &Terms, norm: usize, term: Term, factor: i64, sum: &mut Linear) {
         terms.fuel.spend(1);
         if let Node::Root(Head::Param(name), _) = terms.node(term) {
-            let coefficient = sum.coefficients.entry((norm, name)).or_default();
-            *coefficient = plus_product(*coefficient, factor, 1);
+            sum.add_unknown((norm, name), factor, 1);
+        } else if norm == VALUE {
+            self.add_value(terms, term, factor, sum);
         } else if let Some((constant, arguments)) = terms.as_constant(term)
             && let Some((&own, weights)) = self.weights[norm].get(&constant).and_then(|all| all.split_first())
         {
@@ -121,6 +137,43 @@ impl Norms {
             for (&argument, &weight) in arguments.iter().zip(weights).filter(|&(_, &weight)| weight > 0) {
                 self.add_size(terms, norm, argument, plus_product(0, factor, weight.into()), sum);
             }
+        }
+    }
+
+    fn add_value(&self, terms: &Terms, term: Term, factor: i64, sum: &mut Linear) {
+        let operation = terms.as_constant(term).and_then(|(head, parts)| Some((*self.operators.get(&head)?, parts)));
+        let parts = match (terms.node(term), operation) {
+            (Node::Int(value), _) => return sum.constant = plus_product(sum.constant, factor, value),
+            (_, Some((Role::Add, &[a, b]))) => vec![(a, 1), (b, 1)],
+            (_, Some((Role::Subtract, &[a, b]))) => vec![(a, 1), (b, -1)],
+            (_, Some((Role::Negate, &[a]))) => vec![(a, -1)],
+            (_, Some((Role::Multiply, &[a, b] | &[b, a]))) if let Node::Int(times) = terms.node(b) => vec![(a, times)],
+            _ => return sum.add_unknown((OPAQUE, term.0), factor, 1),
+        };
+        parts
+            .into_iter()
+            .for_each(|(part, times)| self.add_size(terms, VALUE, part, plus_product(0, factor, times), sum));
+    }
+
+    /// The forms that are at least 0 once an arithmetic goal has held.
+    pub fn bounds(&self, terms: &Terms, goal: Term) -> Vec<Linear> {
+        let (how, left, right) = match terms.node(goal) {
+            Node::Compare(how, left, right) => (how, left, right),
+            Node::Is(left, right) => (Comparison::Equal, left, right),
+            _ => return Vec::new(),
+        };
+        let above = |high, low, gap: i64| {
+            let mut form = Linear::constant(-gap);
+            [(high, 1), (low, -1)].into_iter().for_each(|(it, sign)| self.add_size(terms, VALUE, it, sign, &mut form));
+            form
+        };
+        match how {
+            Comparison::Greater => vec![above(left, right, 1)],
+            Comparison::GreaterOrEqual => vec![above(left, right, 0)],
+            Comparison::Less => vec![above(right, left, 1)],
+            Comparison::LessOrEqual => vec![above(right, left, 0)],
+            Comparison::Equal => vec![above(left, right, 0), above(right, left, 0)],
+            Comparison::Unequal => Vec::new(),
         }
     }
 

@@ -16,7 +16,7 @@ pub struct Path<'a> {
     pub call: Term,
     /// For each atom that is solved: the entry, the answer, and the offset of that answer's variables.
     pub solved: Vec<(usize, usize, u32)>,
-    /// The results of `is`.
+    /// The arithmetic goals that are solved.
     pub computed: Vec<Closure>,
 }
 
@@ -48,9 +48,7 @@ impl Path<'_> {
         let node = self.signature.terms.node(literal);
         if !matches!(node, Node::Root(..)) {
             let computed = self.computed.len();
-            if let Node::Is(result, _) = node {
-                self.computed.push((result, offset));
-            }
+            self.computed.extend(matches!(node, Node::Is(..) | Node::Compare(..)).then_some((literal, offset)));
             if self.bindings.built_in(self.signature, (literal, offset)) != Some(false) {
                 self.body(rest, offset, visitor)?;
             }
