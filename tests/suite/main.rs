@@ -11,10 +11,12 @@ mod explain;
 mod forward;
 mod goals;
 mod linear;
+mod manual;
 mod nothing_lost;
 mod prolog;
 mod repl;
 mod saved_files;
+mod schemas;
 #[allow(dead_code)]
 mod support;
 mod tabling;

@@ -77,6 +77,16 @@ impl Folder {
         folder
     }
 
+    /// A folder that holds a copy of `examples/`.
+    pub fn with_examples() -> Self {
+        let folder = Folder::new();
+        for path in examples() {
+            let name = path.file_name().expect("a file").display();
+            folder.write(&format!("examples/{name}"), std::fs::read(&path).expect("an example"));
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
