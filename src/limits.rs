@@ -22,6 +22,10 @@ impl Deadline {
         Deadline { interrupted: self.interrupted.clone(), ..Deadline::after(timeout) }
     }
 
+    pub fn remaining(&self) -> Option<Duration> {
+        self.end.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+
     pub fn was_interrupted(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
     }

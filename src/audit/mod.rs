@@ -1,6 +1,6 @@
 //! Decides termination with no order given, and has the verifier confirm the verdict.
 //!
-//! Subterm orders and forward rules are [`crate::analysis`]'s. The calls that it leaves open go to `measure` for a
+//! Subterm orders and forward rules are [`crate::analysis`]'s. The calls of Horn predicates go to `measure` for a
 //! proof and to `loops` for a counterexample, in turns, the quickest attempts first.
 
 mod draft;
@@ -11,7 +11,8 @@ use crate::analysis::{self, Evidence, Root};
 use crate::certificate::Writer;
 use crate::horn::Mirror;
 use crate::limits::Deadline;
-use crate::logic::{Claim, Constant, Mode, Program, Term};
+use crate::logic::{Claim, Constant, Language, Mode, Program, Term};
+use crate::report::abridged;
 use crate::source::Diagnostic;
 use crate::syntax::{Naming, show};
 use draft::Draft;
@@ -99,7 +100,7 @@ impl Subject<'_> {
 
     fn show(&mut self, term: horn::Term) -> String {
         let term = self.mirror.original(self.program, term);
-        show(self.program, term, Naming { parameter: &variable_name, ..Naming::default() })
+        abridged(&show(self.program, term, Naming { parameter: &variable_name, ..Naming::default() }))
     }
 
     fn restore(&mut self, mut records: Vec<Draft>) -> Vec<Draft> {
@@ -115,6 +116,15 @@ struct Open {
     unfolding: Unfolding,
     /// The call that the simplest measures could not bound.
     unbounded: Option<Diagnostic>,
+    /// Why the first attempt that gave up did so.
+    obstacle: Option<String>,
+}
+
+impl Open {
+    fn note(&self, program: &Program) -> Option<String> {
+        let why = self.obstacle.as_ref().filter(|&why| self.unbounded.is_none() && why != OUT_OF_TIME)?;
+        Some(format!("linear measures do not apply to `{}`: {why}", program.name(self.family)))
+    }
 }
 
 impl Audit {
@@ -149,7 +159,7 @@ impl Audit {
     fn settle(&mut self, program: &mut Program, roots: Vec<Root>, deadline: &Deadline) -> Vec<Open> {
         let open = |(family, modes): Root| {
             let inputs = modes.iter().map(|&mode| mode == Mode::Input).collect();
-            Open { family, inputs, unfolding: Unfolding::default(), unbounded: None }
+            Open { family, inputs, unfolding: Unfolding::default(), unbounded: None, obstacle: None }
         };
         let (mut roots, mut mirror) = (Vec::from_iter(roots.into_iter().map(open)), Mirror::default());
         if roots.is_empty() || mirror.update(program).is_err() {
@@ -174,6 +184,9 @@ impl Audit {
                         self.reason.extend(reason);
                         self.records.extend(records);
                     }
+                    (Err(Rejection(why)), Attempt::Measure(_)) => {
+                        roots.push(Open { obstacle: root.obstacle.or(Some(why)), ..root })
+                    }
                     _ => roots.push(root),
                 }
             }
@@ -190,22 +203,34 @@ pub fn audit(
     goals: &[Term],
     deadline: &Deadline,
 ) -> Audit {
-    let (mut audit, mut roots) = (Audit::new(Verdict::Yes, Vec::new()), Vec::from_iter(root));
+    let (mut audit, roots) = (Audit::new(Verdict::Yes, Vec::new()), Vec::from_iter(root));
+    // Subterm orders come first where their directives can be pasted. Measures are quicker, and show more.
+    let mut left = None;
+    if program.language == Language::Prolog {
+        let open = audit.settle(program, roots.clone(), deadline);
+        if open.is_empty() {
+            return audit.verified(program);
+        }
+        left = Some(open);
+    }
     let (inferred, open) = match analysis::audit(program, &roots, claims, goals, deadline) {
         analysis::Audit::No { trace, evidence } => {
             return Audit { evidence, ..Audit::new(Verdict::No, trace) }.verified(program);
         }
-        analysis::Audit::Undecided(why) => return Audit::new(Verdict::Maybe, vec![why]),
+        analysis::Audit::Undecided(why) => {
+            let unbounded = left.into_iter().flatten().filter_map(|root| root.unbounded).collect();
+            return Audit { unbounded, ..Audit::new(Verdict::Maybe, vec![why]) };
+        }
         analysis::Audit::Yes(inferred) => (inferred, None),
         analysis::Audit::Maybe(inferred, open) => (inferred, Some(open)),
     };
     (audit.reason, audit.directives, audit.evidence) = (inferred.conditions, inferred.directives, inferred.evidence);
     if let Some(open) = open {
-        roots = open.roots;
-        let left = audit.settle(program, roots, deadline);
+        let left = left.unwrap_or_else(|| audit.settle(program, open.roots, deadline));
         if audit.verdict != Verdict::No && (open.forward || !left.is_empty()) {
             let is_explained = !open.forward && left.iter().all(|root| root.unbounded.is_some());
             audit.unbounded.extend((!is_explained).then_some(open.why));
+            audit.reason.extend(left.iter().filter_map(|root| root.note(program)));
             audit.unbounded.extend(left.into_iter().filter_map(|root| root.unbounded));
             audit.reason.extend(deadline.passed().then(|| OUT_OF_TIME.to_owned()));
             audit.verdict = Verdict::Maybe;

@@ -62,6 +62,13 @@ fn comparisons_bound_integers() {
 }
 
 #[test]
+fn deep_terms_get_verdicts() {
+    let deep = format!("{}X{}", "s(".repeat(20_000), ")".repeat(20_000));
+    prolog(&format!("p({deep}, Y) :- p(Y, X)."), "p(i,i)").exits(0);
+    prolog(&format!("p(X) :- p({deep})."), "p(i)").exits(1);
+}
+
+#[test]
 fn patterns_rule_out_clauses_that_never_apply() {
     prolog("next(red, green). go(_). go(X) :- next(X, Y), go(Y).", "go(o)").exits(0);
 }

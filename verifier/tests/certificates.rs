@@ -95,7 +95,9 @@ fn digests_depend_on_neither_encoding_nor_numbering() {
 #[test]
 fn a_forged_field_never_breaks_the_verifier() {
     fn survives(file: usize, edits: Vec<(usize, u8)>) -> bool {
-        static EXAMPLES: std::sync::LazyLock<Vec<(String, String)>> = std::sync::LazyLock::new(|| examples("accepted"));
+        static EXAMPLES: std::sync::LazyLock<Vec<(String, String)>> = std::sync::LazyLock::new(|| {
+            examples("accepted").into_iter().filter(|(name, _)| name.ends_with(".sexp")).collect()
+        });
         let text = EXAMPLES[file % EXAMPLES.len()].1.replace(')', " )");
         let mut words: Vec<String> = text.split(' ').map(String::from).collect();
         let numbers: Vec<usize> = (0..words.len()).filter(|&at| words[at].parse::<i64>().is_ok()).collect();
@@ -105,4 +107,17 @@ fn a_forged_field_never_breaks_the_verifier() {
         matches!(verify(&seal(&words.join(" "))).status, Status::Ok | Status::Failed)
     }
     QuickCheck::new().rng(Gen::from_size_and_seed(100, 1)).tests(3000).quickcheck(survives as fn(_, _) -> _);
+}
+
+/// This file must never be written again: it shows that certificates outlive the program that made them.
+#[test]
+fn a_kept_certificate_of_version_1_still_opens() {
+    let bytes = fs::read(certs().join("accepted/version-1.cert")).unwrap();
+    assert!(
+        String::from_utf8_lossy(&bytes).contains("7970dd3134896405f14ef0cb96df1a0f477b2f65645a56fcea62a442676f9b16"),
+        "the file was rewritten"
+    );
+    let verdict = verify_bytes("test", &bytes, &Options::default());
+    assert_eq!(verdict.status, Status::Ok);
+    assert_eq!(verdict.program_digest.unwrap(), "c5b20238453a5d286597976012644a1b48ed75f697dd7a3b391f8cac3d35a212");
 }

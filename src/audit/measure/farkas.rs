@@ -4,6 +4,7 @@ use super::polyhedron::gcd;
 use lollicert_verify::horn::{Linear, VALUE};
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 const LARGEST_DENOMINATOR: i64 = 2000;
 
@@ -49,19 +50,25 @@ impl Unknowns {
         multipliers
     }
 
-    /// The optimal values of some unknowns, as a common denominator and their numerators.
-    pub fn solve(self, wanted: &[Variable]) -> Option<(i64, Vec<i64>)> {
+    /// The optimal values of some unknowns.
+    pub fn solve(mut self, wanted: &[Variable], time: Option<Duration>) -> Option<Vec<f64>> {
+        time.into_iter().for_each(|time| self.0.set_time_limit(time));
         let solution = self.0.solve().ok()?.into_solution().ok()?;
-        let values: Vec<f64> = wanted.iter().map(|&unknown| solution.var_value(unknown)).collect();
-        let mut common = 1;
-        for value in &values {
-            let is_whole = |&times: &i64| (value * times as f64 - (value * times as f64).round()).abs() < 1e-5;
-            let denominator = (1..=LARGEST_DENOMINATOR).find(is_whole)?;
-            common = Some(common / gcd(common.into(), denominator.into()) as i64 * denominator)
-                .filter(|&it| it < 1 << 20)?;
-        }
-        Some((common, values.iter().map(|value| (value * common as f64).round().max(0.0) as i64).collect()))
+        Some(wanted.iter().map(|&unknown| solution.var_value(unknown)).collect())
     }
+}
+
+/// Natural numbers in the same proportions, if there are small ones.
+pub fn proportional(values: &[f64]) -> Option<Vec<i64>> {
+    let unit = values.iter().copied().filter(|&value| value > 1e-9).fold(1.0, f64::min);
+    let mut common = 1;
+    for value in values.iter().map(|value| value / unit) {
+        let is_whole = |&times: &i64| (value * times as f64 - (value * times as f64).round()).abs() < 1e-4;
+        let denominator = (1..=LARGEST_DENOMINATOR).find(is_whole)?;
+        common =
+            Some(common / gcd(common.into(), denominator.into()) as i64 * denominator).filter(|&it| it < 1 << 20)?;
+    }
+    Some(values.iter().map(|value| (value / unit * common as f64).round().max(0.0) as i64).collect())
 }
 
 /// How `goal ≥ 0` follows from `facts ≥ 0`.
@@ -73,7 +80,8 @@ pub fn combination(goal: &Linear, facts: &[Linear]) -> Option<Combination> {
     }
     let mut unknowns = Unknowns::new();
     let multipliers = unknowns.demand(goal, &[], facts, 1.0);
-    let (scale, values) = unknowns.solve(&multipliers)?;
+    let mut values = proportional(&[unknowns.solve(&multipliers, None)?, vec![1.0]].concat())?;
+    let scale = values.pop()?;
     let multipliers: Vec<_> = values.into_iter().enumerate().filter(|&(_, value)| value > 0).collect();
     goal.follows(scale, facts, &multipliers).then_some(Combination { scale, multipliers })
 }

@@ -1,7 +1,7 @@
 //! Finds a lexicographic rank for every entry, one linear layer at a time (Alias, Darte, Feautrier and Gonnord).
 
 use super::components;
-use super::farkas::{Unknowns, combination};
+use super::farkas::{Unknowns, combination, proportional};
 use super::patterns::{Patterns, Visit};
 use super::relations::Relations;
 use crate::audit::in_time;
@@ -154,7 +154,7 @@ impl<'a> Ranking<'a> {
             unknowns.demand(&zero, &drop, facts, 0.0);
         }
         let wanted: Vec<_> = parts.values().flatten().map(|&(unknown, _)| unknown).collect();
-        let mut values = unknowns.solve(&wanted)?.1.into_iter();
+        let mut values = proportional(&unknowns.solve(&wanted, self.deadline.remaining())?)?.into_iter();
         let layer = parts.iter().map(|(&entry, parts)| {
             let mut sum =
                 parts.iter().zip(&mut values).fold(zero.clone(), |sum, ((_, form), times)| sum.plus(times, form));
