@@ -7,7 +7,7 @@ use crate::report::linear_sum;
 use lollicert_verify::Record;
 use lollicert_verify::horn::{
     Bindings, Checked, Closure, Constant, Entry, Head, Linear, Norms, Numbering, Path, Pattern, Rejection, Site, Term,
-    Visitor, derive, instance, walk,
+    VALUE, Visitor, derive, instance, walk,
 };
 use std::rc::Rc;
 
@@ -159,18 +159,23 @@ impl<'a> Narrator<'a> {
     }
 
     fn norm(&self, norm: usize) -> String {
-        if self.norms.weights.len() == 1 { "size".to_owned() } else { format!("size{}", norm + 1) }
+        match self.norms.weights.len() {
+            _ if norm == VALUE => "value".to_owned(),
+            1 => "size".to_owned(),
+            _ => format!("size{}", norm + 1),
+        }
     }
 
     fn form(&self, form: &Linear) -> String {
-        let sizes = form
-            .coefficients
-            .iter()
-            .map(|(&(norm, name), &times)| (times, format!("{}({})", self.norm(norm), variable(name))));
+        let sizes = form.coefficients.iter().map(|(&(norm, name), &times)| match norm > VALUE {
+            true => (times, format!("value(expression {name})")),
+            false => (times, format!("{}({})", self.norm(norm), variable(name))),
+        });
         linear_sum(sizes.chain([(form.constant, String::new())]))
     }
 
     fn measure(&mut self, family: Constant, signs: &str) {
+        self.norms.note_operators(&self.mirror.signature);
         let root = self.out.plant("terminates", format!("{}({signs})", self.name(Some(family))), "linear measures");
         for (norm, weights) in self.norms.weights.clone().into_iter().enumerate() {
             let line = self.out.add(root, self.norm(norm), "a norm, in which any other term has size 0");
@@ -220,11 +225,7 @@ impl<'a> Narrator<'a> {
             used.sort_unstable();
             used.dedup();
             for fact in used {
-                self.out.add(
-                    fall,
-                    format!("{} >= 0", self.form(&facts[fact as usize])),
-                    "a size relation of an earlier call",
-                );
+                self.out.add(fall, format!("{} >= 0", self.form(&facts[fact as usize])), "known from an earlier goal");
             }
             calls.push(Call { callee: first + callee, clause, decrease });
         }

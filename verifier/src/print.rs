@@ -34,6 +34,7 @@ impl Signature {
     /// A constant's name: quoted if it is odd, numbered if it is not unique, and with its operation if that surprises.
     pub fn name(&self, constant: Constant) -> String {
         let name = self[constant].name.as_str();
+        self.terms.fuel.spend(name.len() / 4);
         let mut shown = match is_plain(name) {
             true => name.to_owned(),
             false => format!("`{}`", name.escape_debug().to_string().replace('`', "\\`")),
@@ -121,7 +122,10 @@ impl Printer<'_> {
             Node::One => self.text += "one",
             Node::Zero => self.text += "zero",
             Node::Int(integer) => self.text += &integer.to_string(),
-            Node::Str(string) => self.text += &format!("{:?}", terms.text(string)),
+            Node::Str(string) => {
+                let text = terms.text(string);
+                self.text += &format!("{:?}", &text[..text.ceil_char_boundary(LONGEST)])
+            }
             Node::Lam(body) => self.after(&format!("_{} \\ ", depth + 1), body, depth + 1, Place::Alone),
             Node::Pi(domain, body) if !terms.mentions(body, 0) => {
                 self.term(domain, depth, Place::Operand);

@@ -49,7 +49,9 @@ impl Query {
         for name in 0..fields.natural()? {
             let classifier = nodes.term(fields)?;
             signature.variable(classifier)?;
-            statement += &format!("for all ?{name} : {}, ", signature.show(classifier));
+            let shown = signature.show(classifier);
+            signature.terms.fuel.spend(shown.len());
+            statement += &format!("for all ?{name} : {shown}, ");
         }
         let start = self.values.len();
         for &domain in &self.domains {

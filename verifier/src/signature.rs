@@ -2,7 +2,7 @@
 
 use crate::term::{Head, Node, Term, Terms};
 use crate::typing::Memory;
-use rustc_hash::FxHashMap;
+use std::collections::HashMap;
 
 /// A declaration's position in its program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -82,7 +82,7 @@ pub struct Signature {
     pub terms: Terms,
     pub declarations: Vec<Declaration>,
     /// How many declarations have each name.
-    pub namesakes: FxHashMap<String, u32>,
+    pub namesakes: HashMap<String, u32>,
     /// The linear and affine clauses, in order.
     pub resources: Vec<Constant>,
     /// The sort of integer literals.

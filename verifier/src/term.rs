@@ -3,7 +3,8 @@
 use crate::fault::{Fuel, Stop};
 use crate::signature::Constant;
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
+use std::collections::HashMap;
 use std::hash::BuildHasher;
 
 /// Terms without definitions are equal exactly when their numbers are.
@@ -127,7 +128,7 @@ pub struct Terms {
     /// The terms that are in no `parents`, with their hashes.
     table: HashTable<(Term, u32)>,
     strings: Vec<String>,
-    string_numbers: FxHashMap<String, u32>,
+    string_numbers: HashMap<String, u32>,
     /// A stack on which spines are gathered without allocating.
     pub scratch: Vec<Term>,
     pub fuel: Fuel,
@@ -242,7 +243,13 @@ impl Terms {
                 return (parent != 0).then_some(Term(parent));
             }
         }
-        self.table.find(widen(hash), |&(old, known)| known == hash && is_same(old)).map(|&(old, _)| old)
+        // Each miss is paid for, since a file could be made of terms with one hash.
+        let is_wanted = |&(old, known): &_| {
+            let is_found = known == hash && is_same(old);
+            self.fuel.spend((!is_found).into());
+            is_found
+        };
+        self.table.find(widen(hash), is_wanted).map(|&(old, _)| old)
     }
 
     fn insert(&mut self, node: Node, newest_part: Option<Term>, hash: u32) -> Term {

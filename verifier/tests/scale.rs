@@ -37,7 +37,12 @@ impl Builder {
     fn prove(mut self, goal: usize, proof: impl FnOnce(&mut Self) -> usize) -> Certificate {
         self.record(format!("query-begin)\n(query 0 {goal}"));
         let proof = proof(&mut self);
-        self.record(format!("answer 0 {proof})\n(query-end)\n(digest)\n(end"));
+        self.end(format!("answer 0 {proof}"))
+    }
+
+    /// Ends the open section with this record.
+    fn end(mut self, record: impl std::fmt::Display) -> Certificate {
+        self.record(format!("{record})\n(query-end)\n(digest)\n(end"));
         verify_bytes("test", seal(&self.text).as_bytes(), &Options::default())
     }
 }
@@ -98,4 +103,42 @@ fn an_enormous_computation_is_undecided() {
     let (left, right) = (builder.node(format!("const 2 {huge}")), builder.node(format!("const 70 {one}")));
     let goal = builder.node(format!("equal {NAT} {left} {right}"));
     assert_eq!(builder.prove(goal, |builder| builder.node("unit")).status, Status::Undecided);
+}
+
+#[test]
+fn a_table_for_exponentially_many_rules_is_undecided() {
+    for connective in ["with", "plus", "tensor"] {
+        let mut builder = Builder::new();
+        let shared = builder.repeat(80, "const 4", |last| format!("{connective} {last} {last}"));
+        let clause = if connective == "with" { shared } else { builder.node(format!("lolli {shared} {A}")) };
+        builder.record(format!("constant many {clause})\n(query-begin)\n(query 0 {A})\n(table {A} {A}"));
+        assert_eq!(builder.end("exhaustive").status, Status::Undecided, "{connective}");
+    }
+}
+
+#[test]
+fn a_table_with_an_enormous_call_is_undecided() {
+    for (leaf, times) in [("param 0", 80), ("param 2000000000", 0)] {
+        let mut builder = Builder::new();
+        let kind = builder.node(format!("pi {NAT} 0"));
+        builder.record(format!("predicate p {kind}"));
+        let fact = builder.repeat(1, "bound 0", |variable| format!("const 7 {variable}"));
+        let fact = builder.node(format!("pi {NAT} {fact}"));
+        builder.record(format!("constant any {fact})\n(query-begin)\n(query 0 {A}"));
+        let term = builder.repeat(times, leaf, |last| format!("const 3 {last} {last}"));
+        let call = builder.node(format!("const 7 {term}"));
+        builder.record(format!("table {call} {call}"));
+        assert_eq!(builder.end("exhaustive").status, Status::Undecided, "{leaf}");
+    }
+}
+
+#[test]
+fn a_long_name_cannot_be_printed_without_end() {
+    let mut builder = Builder::new();
+    builder.record(format!("predicate {} 0", "p".repeat(1 << 20)));
+    let goal = builder.node("const 7");
+    builder.record(format!("constant fact {goal})\n(query-begin)\n(query 0 {goal}"));
+    let proof = builder.node("by 8");
+    (0..100_000).for_each(|_| builder.record(format!("answer 0 {proof}")));
+    assert_eq!(builder.end("exhaustive").status, Status::Undecided);
 }

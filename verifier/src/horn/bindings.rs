@@ -69,6 +69,7 @@ pub fn instance(terms: &mut Terms, term: Term, values: &[Term]) -> Term {
 impl Terms {
     /// The first `count` variables.
     pub fn variables(&mut self, count: usize) -> Vec<Term> {
+        self.fuel.spend(count);
         (0..count as u32).map(|name| self.root(Head::Param(name), &[])).collect()
     }
 }
@@ -78,7 +79,7 @@ impl Bindings {
     pub fn fresh(&mut self, terms: &Terms, count: u32) -> u32 {
         terms.fuel.spend(2 * count as usize);
         let offset = self.values.len();
-        if offset + count as usize > 1 << 26 {
+        if offset + count as usize > 1 << 24 {
             crate::fault::Stop::Limit("there are too many terms or variables").now()
         }
         self.values.resize(offset + count as usize, None);

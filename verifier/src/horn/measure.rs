@@ -44,6 +44,7 @@ pub struct Site {
 impl Site {
     pub fn new(path: &mut Path, atom: Closure, norms: &Norms, entries: &[Entry], caller: &Pattern) -> Site {
         let (terms, bindings, numbering) = (&mut path.signature.terms, &path.bindings, &mut Numbering::default());
+        terms.fuel.spend(path.solved.len());
         let (atom, mut known) = (bindings.resolve(terms, atom, numbering), Vec::new());
         let computed: Vec<Term> = path.computed.iter().map(|&goal| bindings.resolve(terms, goal, numbering)).collect();
         computed.iter().for_each(|&goal| terms.for_each_part(goal, |operand, _| known.push((operand, GROUND))));

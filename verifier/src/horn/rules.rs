@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+/// A rule costs memory as well as time.
+const RULE_STEPS: usize = 30;
+
 /// `head ← body`. A literal of the body is an atom, a built-in goal or `0`.
 #[derive(Clone)]
 pub struct Rule {
@@ -42,6 +45,7 @@ impl Procedure {
             let mut indexes = Vec::new();
             for (number, rule) in self.rules.iter().enumerate() {
                 indexes.resize(arguments(terms, rule.head).count(), Index::default());
+                terms.fuel.spend(4 * indexes.len());
                 let keys = indexes.iter_mut().zip(arguments(terms, rule.head));
                 keys.for_each(|(index, key)| index.entry(key).or_default().push(number));
             }
@@ -192,12 +196,24 @@ impl<'a> Reader<'a> {
         self.signature.unfold(formula)
     }
 
+    fn both<T>(
+        &mut self,
+        left: Term,
+        right: Term,
+        read: impl Fn(&mut Self, Term) -> Checked<Vec<T>>,
+    ) -> Checked<Vec<T>> {
+        let (mut all, rest) = (read(self, left)?, read(self, right)?);
+        self.signature.terms.fuel.spend(RULE_STEPS + rest.len());
+        all.extend(rest);
+        Ok(all)
+    }
+
     /// Each of `firsts`, followed by each alternative of the goal.
     fn then<T: Copy>(&mut self, firsts: Vec<(T, Vec<Term>)>, goal: Term) -> Checked<Vec<(T, Vec<Term>)>> {
         let seconds = if firsts.is_empty() { Vec::new() } else { self.goal(goal)? };
         let both = firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)));
         let joined = both.map(|((head, first), second)| {
-            self.signature.terms.fuel.spend(20 + first.len() + second.len());
+            self.signature.terms.fuel.spend(RULE_STEPS + first.len() + second.len());
             (*head, [&first[..], second].concat())
         });
         Ok(joined.collect())
@@ -212,7 +228,7 @@ impl<'a> Reader<'a> {
                 (heads, self.signature.is_implication(domain, body).then_some(domain))
             }
             Node::Lolli(premise, body) => (self.clause(body, family)?, Some(premise)),
-            Node::With(left, right) => ([self.clause(left, family)?, self.clause(right, family)?].concat(), None),
+            Node::With(left, right) => (self.both(left, right, |reader, side| reader.clause(side, family))?, None),
             Node::Root(Head::Const(head), _) if head == family => (vec![(self.open(formula)?, Vec::new())], None),
             _ => (Vec::new(), None),
         };
@@ -227,12 +243,7 @@ impl<'a> Reader<'a> {
                 let firsts = self.goal(left)?.into_iter().map(|first| ((), first)).collect();
                 return Ok(self.then(firsts, right)?.into_iter().map(|(_, body)| body).collect());
             }
-            Node::Plus(left, right) => {
-                let mut alternatives = self.goal(left)?;
-                alternatives.append(&mut self.goal(right)?);
-                self.signature.terms.fuel.spend(alternatives.len());
-                return Ok(alternatives);
-            }
+            Node::Plus(left, right) => return self.both(left, right, Self::goal),
             Node::Exists(_, body) => return self.under(|reader| reader.goal(body)),
             Node::Bang(body) | Node::Affine(body) => return self.goal(body),
             Node::Once(body) => {

@@ -22,6 +22,7 @@ impl Listed {
     /// `values` holds those of `count` answers, one after the other.
     pub fn new(signature: &mut Signature, values: &[Term], count: usize) -> Checked<Self> {
         let (values, terms) = (signature.first_order(values)?, &mut signature.terms);
+        terms.fuel.spend(count);
         let width = values.len() / count.max(1);
         let mut tuples: Vec<Term> = (0..count).map(|at| tuple(terms, &values[at * width..][..width])).collect();
         let mut all = FxHashSet::default();
