@@ -2,6 +2,7 @@
 
 mod audit;
 mod backward;
+mod claims;
 mod completion;
 mod directories;
 mod elf;

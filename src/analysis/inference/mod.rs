@@ -12,7 +12,6 @@ use super::{Evidence, Verdict};
 use crate::logic::{Claim, Constant, Mode, Order, Relation, Statement};
 use crate::source::Diagnostic;
 use lollicert_verify::analysis::{self as rules, LemmaId, PHASE, Survey, Users, reachable};
-use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// The calls of a predicate that must end: one mode for each argument, implicit ones too.
@@ -46,7 +45,6 @@ pub fn infer(
 ) -> (Inferred, Option<Open>) {
     let untrusted = written.iter().map(|claim| Claim { trusted: false, ..claim.clone() });
     let mut claims = holding(view, survey, untrusted.collect());
-    let given: FxHashSet<String> = claims.iter().map(|claim| claim.subject.clone()).collect();
     let (modes, ill_moded) = modes::infer(view, survey, roots, saturates, &claims);
     claims.extend(modes.into_iter().map(|statement| directive::claim(view.program, statement)));
     let (mut best, mut open, unbounded) = attempt(view, survey, roots, saturates, &claims);
@@ -63,7 +61,8 @@ pub fn infer(
             _ => unreachable!("each claim is checked, and none is trusted"),
         }
     }
-    let directives = best.into_iter().map(|claim| claim.subject).filter(|text| !given.contains(text)).collect();
+    let is_new = |claim: &Claim| written.iter().all(|it| it.statement != claim.statement);
+    let directives = best.into_iter().filter(is_new).map(|claim| claim.subject).collect();
     let inferred = Inferred { directives, conditions: conditions.into_iter().collect(), evidence: analysis.evidence };
     (inferred, open.map(|open| Open { why: ill_moded.unwrap_or(open.why), ..open }))
 }
