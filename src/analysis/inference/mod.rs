@@ -100,7 +100,7 @@ fn holding(view: &mut View, survey: &Survey, claims: Vec<Claim>) -> Vec<Claim> {
     claims.into_iter().zip(proposed).filter(|(_, lemmas)| lemmas.as_ref().is_ok_and(holds)).map(|it| it.0).collect()
 }
 
-/// `X < Y` and `X <= Y` for each two written arguments of each predicate that `callers` lead to.
+/// `X < Y`, `X <= Y` and `X = Y` for each two written arguments of each predicate that `callers` lead to.
 fn reductions(view: &mut View, survey: &Survey, claims: &[Claim], callers: Vec<rules::Constant>) -> Vec<Claim> {
     let count = view.program.declarations.len() as u32;
     let families = reachable(&survey.calls, callers).into_iter().filter(|&family| family < count);
@@ -110,6 +110,7 @@ fn reductions(view: &mut View, survey: &Survey, claims: &[Claim], callers: Vec<r
         for (left, right) in written.clone().flat_map(|left| written.clone().map(move |right| (left, right))) {
             let group = vec![(family, Order::Argument(left), Order::Argument(right))];
             let relations = [Relation::Less, Relation::LessOrEqual].into_iter().filter(|_| left != right);
+            let relations = relations.chain((left > right).then_some(Relation::Equal));
             guesses.extend(relations.map(|relation| Statement::Reduces { relation, group: group.clone() }));
         }
     }
