@@ -17,6 +17,9 @@ pub trait Host {
     /// After an error, loading may go on to find more, but no later query is run and no claim is checked.
     fn report(&mut self, diagnostic: Diagnostic);
 
+    /// Whether there have been so many errors that loading should end.
+    fn has_had_enough(&self) -> bool;
+
     /// Runs a query against the declarations so far. Only a `%solve` that holds returns its solution.
     fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution>;
 

@@ -24,6 +24,8 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
+const MOST_ERRORS: usize = 50;
+
 /// How to search and what to show.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -85,8 +87,8 @@ pub struct Session<'a> {
     asking: Asked,
     /// What each program that has ended asks, if that is the purpose.
     asked: Vec<Asked>,
-    /// Whether the current file has an error, so that its program is not the one that was meant.
-    broken: bool,
+    /// How many errors the current file has. With any, its program is not the one that was meant.
+    errors: usize,
 }
 
 impl Loaded {
@@ -98,7 +100,7 @@ impl Loaded {
 
 impl<'a> Session<'a> {
     pub fn new(options: Options, purpose: Purpose, output: impl Write + 'a) -> Self {
-        let (sources, report, catalogue, claims, thawed, goals, certificate, asking, asked, broken) =
+        let (sources, report, catalogue, claims, thawed, goals, certificate, asking, asked, errors) =
             Default::default();
         Session {
             options,
@@ -114,7 +116,7 @@ impl<'a> Session<'a> {
             certificate,
             asking,
             asked,
-            broken,
+            errors,
         }
     }
 
@@ -143,7 +145,7 @@ impl<'a> Session<'a> {
     }
 
     fn load_file(&mut self, file: FileId) -> Option<Loaded> {
-        (self.catalogue, self.claims, self.thawed, self.goals, self.broken) = Default::default();
+        (self.catalogue, self.claims, self.thawed, self.goals, self.errors) = Default::default();
         let path = &self.sources.file(file).path;
         let Some(language) = language_of(path) else {
             self.report.refuse(path, "the name must end in .lo, .elf, .thm, .quy, .cfg or .pl".to_owned());
@@ -154,17 +156,17 @@ impl<'a> Session<'a> {
         }
         let mut loaded = Loaded::empty(language);
         loaded.frontend.load(&mut loaded.program, file, self);
-        if self.broken {
+        if self.errors > 0 {
             self.end_program(&loaded.program, Vec::new());
         }
-        (!self.broken).then_some(Loaded { own: loaded.program.declarations.len(), ..loaded })
+        (self.errors == 0).then_some(Loaded { own: loaded.program.declarations.len(), ..loaded })
     }
 
     /// Adds to a program what the user has typed.
     pub fn extend(&mut self, loaded: &mut Loaded, text: &str) {
         let file = self.sources.add(Path::new("<input>"), text);
         loaded.frontend.load(&mut loaded.program, file, self);
-        (loaded.own, self.broken) = (loaded.program.declarations.len(), false);
+        (loaded.own, self.errors) = (loaded.program.declarations.len(), 0);
     }
 
     /// Loads a file, runs its queries and checks its claims. Returns whether it loaded.
@@ -176,7 +178,7 @@ impl<'a> Session<'a> {
     pub fn goal(&mut self, loaded: &mut Loaded, text: &str) -> Option<Goal> {
         let file = self.sources.add(Path::new("<goal>"), text);
         let goal = loaded.frontend.goal(&mut loaded.program, file, self);
-        let is_broken = std::mem::take(&mut self.broken);
+        let is_broken = std::mem::take(&mut self.errors) > 0;
         goal.filter(|_| !is_broken)
     }
 
@@ -215,8 +217,19 @@ impl Host for Session<'_> {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         let is_error = diagnostic.severity == Severity::Error;
-        self.broken |= is_error;
+        if self.has_had_enough() {
+            return;
+        }
+        self.errors += usize::from(is_error);
+        let diagnostic = match self.has_had_enough() {
+            true => diagnostic.with_note(format!("this is error {MOST_ERRORS}, so the rest is not read")),
+            false => diagnostic,
+        };
         self.tell(diagnostic, if is_error { Status::Error } else { Status::Ok });
+    }
+
+    fn has_had_enough(&self) -> bool {
+        self.errors >= MOST_ERRORS
     }
 
     fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution> {
@@ -238,7 +251,7 @@ impl Host for Session<'_> {
     fn clear(&mut self, program: &mut Program) {
         match self.purpose {
             Purpose::Load => {}
-            _ if self.broken => self.end_program(program, Vec::new()),
+            _ if self.errors > 0 => self.end_program(program, Vec::new()),
             _ => self.finish_program(program),
         }
         (self.catalogue, self.claims, self.thawed, self.goals) = Default::default();

@@ -7,6 +7,7 @@ use crate::limits::Deadline;
 use crate::logic::{Expectation, Goal, Program, Query, Solution};
 use crate::report::{Answer, Found, ItemStatus, Status};
 use crate::source::Diagnostic;
+use crate::syntax::is_cut;
 
 /// How many answers of each query a report of `check` shows.
 const SHOWN: u64 = 20;
@@ -100,7 +101,14 @@ impl Session<'_> {
         let goal = self.goal(loaded, text)?;
         let certify = self.begin_section(&loaded.program, &goal, loaded.own);
         let wanted = Wanted { certify, seed: self.options.seed, deadline: self.deadline(), ..wanted };
-        let Outcome { mut found, stop, .. } = self.solve(&mut loaded.program, &goal, &wanted, visit);
+        let mut is_whole = true;
+        let Outcome { mut found, stop, .. } = self.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
+            is_whole &= !answer.bindings.iter().map(|bound| &bound.value).chain(&answer.proof).any(|it| is_cut(it));
+            visit(answer)
+        });
+        if !is_whole {
+            self.tell(Diagnostic::warning(goal.outline.span, "an answer is too long to print"), Status::Undecided);
+        }
         self.certify_count(&mut loaded.program, &goal, &mut found);
         self.end_program(&loaded.program, Vec::new());
         stop.map(|stop| self.tell_stop(stop));
@@ -124,7 +132,7 @@ impl Session<'_> {
             Expectation::Tabled { answers, stages } => ("tabled-query", None, answers, stages.or(Some(u64::MAX)), 1),
         };
         let position = self.open_item(kind, &query.subject, query.span);
-        if self.broken {
+        if self.errors > 0 {
             self.report.items[position].notes.push("not run, because of an earlier error".to_owned());
             return None;
         }

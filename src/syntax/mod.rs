@@ -4,6 +4,9 @@ pub mod elf;
 pub mod lollimon;
 pub mod prolog;
 mod proof;
+mod size;
+
+pub use size::is_cut;
 
 use crate::logic::{Class, Constant, Language, Node, Program, Proof, Term};
 

@@ -1,5 +1,6 @@
 //! Writes a proof term in CLF's notation.
 
+use super::size::{LONGEST, finished};
 use super::{Naming, show};
 use crate::limits::deep;
 use crate::logic::{Argument, Node, Program, Proof, ProofId, Source, Step, Term};
@@ -10,7 +11,7 @@ pub fn show_proof(program: &Program, proof: &Proof, naming: Naming) -> String {
     let mut printer =
         Printer { program, proof, naming: Naming { parameter: &parameter, ..naming }, text: String::new() };
     printer.step(proof.root(), false);
-    printer.text
+    finished(printer.text)
 }
 
 struct Printer<'a> {
@@ -21,12 +22,8 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    /// Tabled proofs share steps, so one written out in full can be exponentially long.
-    const LONGEST: usize = 64 << 20;
-
     fn step(&mut self, id: ProofId, as_argument: bool) {
-        if self.text.len() > Self::LONGEST {
-            self.text += "…";
+        if self.text.len() > LONGEST {
             return;
         }
         let step = self.proof.step(id);

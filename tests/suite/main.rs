@@ -11,6 +11,7 @@ mod exhaustive;
 mod explain;
 mod forward;
 mod goals;
+mod large_sources;
 mod linear;
 mod manual;
 mod nothing_lost;

@@ -22,6 +22,8 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-16 BE", utf16(&marked, u16::to_be_bytes)),
         ("UTF-16 without a mark", utf16(text, u16::to_le_bytes)),
         ("Latin-1", text.chars().map(|character| character as u8).collect()),
+        ("a Latin-1 line in UTF-8", [text.as_bytes(), b"\xA0\n"].concat()),
+        ("no-break spaces", text.replace(' ', "\u{a0}").into()),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("no final newline", text.trim_end().into()),

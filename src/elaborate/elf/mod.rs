@@ -26,6 +26,7 @@ use rustc_hash::FxHashSet;
 use scope::Scope;
 use simple::Simples;
 use std::path::PathBuf;
+use store::bounded;
 
 #[derive(Default)]
 pub struct Elf {
@@ -97,9 +98,12 @@ impl Elf {
     fn load_signature(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) {
         let text = host.sources().file(file).text.clone();
         let mut parser = Parser::new(file, &text);
-        while let Some(parsed) = parser.statement(&mut program.symbols, &self.scope.operators) {
+        while !host.has_had_enough()
+            && let Some(parsed) = parser.statement(&mut program.symbols, &self.scope.operators)
+        {
             let result = parsed.and_then(|Parsed { statement, tree, span, subject, trusted }| {
-                self.statement(program, statement, &mut Directive { tree: &tree, span, subject, trusted, host })
+                let mut directive = Directive { tree: &tree, span, subject, trusted, host };
+                bounded(span, || self.statement(program, statement, &mut directive))
             });
             if let Err(diagnostic) = result {
                 parser.declared.into_iter().for_each(|name| self.scope.bind(name, None));
@@ -259,7 +263,8 @@ impl Frontend for Elf {
     fn goal(&mut self, program: &mut Program, file: FileId, host: &mut dyn Host) -> Option<Goal> {
         let text = host.sources().file(file).text.clone();
         let parsed = Parser::new(file, &text).goal(&mut program.symbols, &self.scope.operators);
-        let question = parsed.and_then(|(tree, goal)| self.question(program, &tree, goal, &[]));
+        let question =
+            parsed.and_then(|(tree, goal)| bounded(tree.span(goal), || self.question(program, &tree, goal, &[])));
         let error = |diagnostic| host.report(Diagnostic { severity: Severity::Error, ..diagnostic });
         question.map(|question| Goal { tabling: true, ..question.goal }).map_err(error).ok()
     }

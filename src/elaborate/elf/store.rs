@@ -5,8 +5,23 @@
 
 use crate::limits::deep;
 use crate::logic::{self, Class, Constant, Node, Program, Symbol, Term};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use smallvec::SmallVec;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+/// A few abbreviations can stand for a term of any size.
+const MOST_CELLS: usize = 10_000_000;
+
+/// Abandons a declaration at once. It unwinds, so that substitution need not return errors.
+struct TooLarge;
+
+/// Wraps all work with a [`Store`].
+pub fn bounded<T>(span: Span, work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| match payload.downcast::<TooLarge>() {
+        Ok(_) => Err(Diagnostic::error(span, format!("reconstructing this takes more than {MOST_CELLS} terms"))),
+        Err(other) => resume_unwind(other),
+    })
+}
 
 /// A term, type or kind in a [`Store`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,6 +146,9 @@ impl<'a> Store<'a> {
     }
 
     fn push(&mut self, form: Form, mask: u64) -> Expression {
+        if self.cells.len() >= MOST_CELLS || self.spines.len() >= 16 * MOST_CELLS {
+            resume_unwind(Box::new(TooLarge));
+        }
         let reduct = Expression(self.cells.len() as u32);
         self.cells.push(Cell { form, mask, reduct, stamp: 0, exported: Term(0) });
         reduct

@@ -172,7 +172,7 @@ impl Frontend for LolliMon {
         let text = source.text.clone();
         self.reading.push(source.path.canonicalize().unwrap_or_default());
         let mut parser = Parser::new(file, &text);
-        while let Some(statement) = parser.statement() {
+        while let Some(statement) = parser.statement().filter(|_| !host.has_had_enough()) {
             if let Err(error) = statement.and_then(|statement| self.statement(program, statement, &parser.tree, host)) {
                 host.report(error);
             }

@@ -5,6 +5,9 @@ use crate::source::{Diagnostic, Span, suggest};
 use crate::syntax::prolog::{Operators, atom};
 use rustc_hash::FxHashMap;
 
+/// Each "did you mean" looks at every predicate.
+const MOST_SUGGESTIONS: usize = 50;
+
 /// `name/arity`
 pub type Indicator = (Symbol, usize);
 
@@ -16,6 +19,8 @@ pub struct Signature {
     predicates: FxHashMap<Indicator, Constant>,
     /// The predicates that the program defines, each with its number of clauses so far.
     pub defined: FxHashMap<Indicator, usize>,
+    /// How many others it has mentioned.
+    undefined: usize,
 }
 
 pub fn indicator_text(program: &Program, (name, arity): Indicator) -> String {
@@ -50,6 +55,7 @@ impl Signature {
             functors,
             predicates,
             defined,
+            undefined: 0,
         }
     }
 
@@ -81,11 +87,16 @@ impl Signature {
         }
         let predicate = self.declare(program, indicator, Class::Predicate, span);
         self.predicates.insert(indicator, predicate);
-        (predicate, (!self.defined.contains_key(&indicator)).then(|| self.undefined(program, indicator, span)))
+        let is_undefined = !self.defined.contains_key(&indicator);
+        self.undefined += usize::from(is_undefined);
+        (predicate, is_undefined.then(|| self.undefined(program, indicator, span)))
     }
 
     fn undefined(&self, program: &Program, (name, arity): Indicator, span: Span) -> Diagnostic {
         let message = format!("`{}` has no clauses, so it fails", indicator_text(program, (name, arity)));
+        if self.undefined > MOST_SUGGESTIONS {
+            return Diagnostic::warning(span, message);
+        }
         let namesake = self.defined.keys().copied().filter(|other| other.0 == name).min_by_key(|other| other.1);
         let alike = self.defined.keys().filter(|other| other.1 == arity).map(|other| &program.symbols[other.0]);
         let similar =

@@ -10,7 +10,7 @@ pub enum Flaw {
 }
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(error = Flaw, skip r"[ \t\n\r\x0B\x0C]+")]
+#[logos(error = Flaw, skip r"[ \t\n\r\x0B\x0C\u{A0}]+")]
 pub enum Token {
     #[token(".")]
     Dot,
@@ -38,14 +38,14 @@ pub enum Token {
     Underscore,
     #[token("type", priority = 9)]
     Type,
-    #[regex(r#"[^\x00-\x20\x7F.:()\[\]{}%"]+"#)]
+    #[regex(r#"[^\x00-\x20\x7F\u{A0}.:()\[\]{}%"]+"#)]
     Identifier,
-    #[regex(r#"%[^\x00-\x20\x7F.:()\[\]{}%"]+"#)]
+    #[regex(r#"%[^\x00-\x20\x7F\u{A0}.:()\[\]{}%"]+"#)]
     Keyword,
     /// `%.`, which ends the file even inside a line comment.
     #[token("%.")]
     #[token("%{", delimited_comment)]
-    #[regex(r"%[ \t\r\x0B\x0C%\n]?", line_comment)]
+    #[regex(r"%[ \t\r\x0B\x0C\u{A0}%\n]?", line_comment)]
     End,
     /// What the parser sees in place of a [`Flaw`].
     Invalid(Flaw),

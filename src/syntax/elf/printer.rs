@@ -4,6 +4,7 @@ use super::terms::TIGHTEST;
 use crate::limits::deep;
 use crate::logic::{Fixity, Head, Node, Program, Term};
 use crate::syntax::Naming;
+use crate::syntax::size::{LONGEST, finished};
 use rustc_hash::FxHashSet;
 
 /// How tightly a place binds. A form that binds less tightly than its place gets parentheses.
@@ -43,7 +44,7 @@ pub fn show(program: &Program, term: Term, naming: Naming) -> String {
     }
     let mut printer = Printer { program, naming, bound: naming.bound.to_vec(), taken, tried: 0, text: String::new() };
     printer.term(term, ANYTHING);
-    printer.text
+    finished(printer.text)
 }
 
 impl Printer<'_> {
@@ -72,6 +73,9 @@ impl Printer<'_> {
     }
 
     fn term(&mut self, term: Term, place: Level) {
+        if self.text.len() > LONGEST {
+            return;
+        }
         match self.program.terms.node(term) {
             Node::Root(head, spine) => self.root(head, self.program.terms.arguments(spine), place),
             Node::Lam(body) => self.wrap(place > ANYTHING, |printer| {

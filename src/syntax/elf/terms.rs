@@ -3,9 +3,9 @@
 use super::ast::{Binder, Expr, ExprId};
 use super::lexer::Token;
 use super::parser::Reader;
-use crate::limits::deep;
 use crate::logic::Fixity;
 use crate::source::{Diagnostic, Span};
+use crate::syntax::size::nested;
 use smallvec::SmallVec;
 
 /// The greatest precedence that a user's operator may have.
@@ -71,7 +71,7 @@ impl Reader<'_, '_> {
                     self.at.advance();
                     continue;
                 }
-                _ => match deep(|| self.atom())? {
+                _ => match nested(span, || self.atom())? {
                     Some(atom) => {
                         self.juxtapose(&mut waiting, operand.replace(atom))?;
                         continue;

@@ -2,9 +2,9 @@
 
 use super::ast::{CallPattern, Expr, ExprId, Infix, Name, Order, Statement, Tree};
 use super::lexer::{LexError, Token, tokens, unquote};
-use crate::limits::deep;
 use crate::logic::{Modality, Mode, Relation};
 use crate::source::{Diagnostic, FileId, Span, suggest};
+use crate::syntax::size::nested;
 use std::ops::Range;
 
 type Parsed<T> = Result<T, Diagnostic>;
@@ -264,7 +264,7 @@ impl<'a> Parser<'a> {
 
     /// An expression whose operators are no looser than `loosest`.
     fn expression(&mut self, loosest: u8) -> Parsed<ExprId> {
-        deep(|| {
+        nested(self.span(), || {
             let start = self.span();
             let mut left = self.application()?;
             while let Some(infix) = self.infix().filter(|infix| infix.precedence() >= loosest) {
@@ -316,7 +316,7 @@ impl<'a> Parser<'a> {
             Some(Token::Str) => Expr::Str(unquote(self.advance().0)),
             Some(Token::Modal(modality)) => {
                 self.next += 1;
-                Expr::Modal(modality, deep(|| self.application())?)
+                Expr::Modal(modality, nested(self.span(), || self.application())?)
             }
             Some(Token::Mark('(')) => return self.bracketed(')'),
             Some(Token::Mark('{')) => Expr::Monad(self.bracketed('}')?),

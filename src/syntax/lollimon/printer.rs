@@ -5,6 +5,7 @@ use super::lexer::quote;
 use crate::limits::deep;
 use crate::logic::{Class, Comparison, Head, Modality, Node, Program, Term};
 use crate::syntax::Naming;
+use crate::syntax::size::{LONGEST, finished};
 
 /// Precedences beyond those of the infix operators.
 const LOOSEST: u8 = 0;
@@ -14,7 +15,7 @@ const ATOM: u8 = 12;
 pub fn show(program: &Program, term: Term, naming: Naming) -> String {
     let mut printer = Printer { program, naming, bound: naming.bound.to_vec(), fresh: 0, text: String::new() };
     printer.term(term, LOOSEST);
-    printer.text
+    finished(printer.text)
 }
 
 struct Printer<'a> {
@@ -29,6 +30,9 @@ struct Printer<'a> {
 impl Printer<'_> {
     /// Writes `term` where nothing looser than `context` may stand bare.
     fn term(&mut self, term: Term, context: u8) {
+        if self.text.len() > LONGEST {
+            return;
+        }
         deep(|| match self.program.terms.node(term) {
             Node::Type => self.text += "type",
             Node::Top => self.text += "top",

@@ -5,9 +5,9 @@ use super::lexer::{self, Flaw, Token};
 use super::operators::Operators;
 use super::quoting::unquote;
 use super::{CONS, CURLY, NIL};
-use crate::limits::deep;
 use crate::logic::Symbols;
 use crate::source::{Diagnostic, FileId, Span};
+use crate::syntax::size::nested;
 use logos::{Lexer, Logos};
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -166,7 +166,7 @@ impl Reader<'_, '_> {
 
     fn term(&mut self, greatest: u32, place: Place) -> Result<ExprId, Diagnostic> {
         let start = self.at.span;
-        let (mut left, mut priority) = deep(|| self.operand(greatest, place))?;
+        let (mut left, mut priority) = nested(self.at.span, || self.operand(greatest, place))?;
         loop {
             let name = match self.at.token {
                 Token::Comma if place == Place::Free => Cow::Borrowed(","),
@@ -184,7 +184,7 @@ impl Reader<'_, '_> {
             left = if operator.is_postfix() {
                 self.apply(&name, &[left], start)
             } else {
-                let right = deep(|| self.term(operator.right(), place))?;
+                let right = nested(self.at.span, || self.term(operator.right(), place))?;
                 self.apply(&name, &[left, right], start)
             };
             priority = operator.priority;

@@ -6,6 +6,7 @@ use super::{COMPARISONS, CONS, CURLY, NIL};
 use crate::limits::deep;
 use crate::logic::{Class, Constant, Fixity, Head, Node, Program, Term};
 use crate::syntax::Naming;
+use crate::syntax::size::{LONGEST, finished};
 
 const ARGUMENT: u32 = 999;
 /// The priority of `=`, `is` and the comparisons.
@@ -21,7 +22,7 @@ pub fn show(program: &Program, term: Term, naming: Naming) -> String {
 pub fn show_within(program: &Program, term: Term, naming: Naming, greatest: u32) -> String {
     let mut printer = Printer { program, naming, bound: naming.bound.to_vec(), text: String::new() };
     printer.operand(term, greatest);
-    printer.text
+    finished(printer.text)
 }
 
 struct Printer<'a> {
@@ -56,6 +57,9 @@ impl Printer<'_> {
     }
 
     fn term(&mut self, term: Term, greatest: u32) {
+        if self.text.len() > LONGEST {
+            return;
+        }
         match self.program.terms.node(term) {
             Node::Root(Head::Const(functor), spine) => {
                 self.compound(functor, self.program.terms.arguments(spine), greatest)

@@ -1,0 +1,34 @@
+//! How deep a term may be written, and how long it may be printed.
+
+use crate::limits::deep;
+use crate::source::{Diagnostic, Span};
+use std::cell::Cell;
+
+/// Each level takes about a kilobyte of stack.
+const DEEPEST: u32 = 2_000_000;
+/// A printer stops at this many bytes, since shared parts can make a term exponentially long.
+pub const LONGEST: usize = 64 << 20;
+const CUT: &str = "… (too long to print)";
+
+thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+
+/// Wraps one level of a parser's recursion.
+pub fn nested<T>(span: Span, parse: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+    let depth = DEPTH.get();
+    if depth == DEEPEST {
+        return Err(Diagnostic::error(span, format!("a term may nest at most {DEEPEST} deep")));
+    }
+    DEPTH.set(depth + 1);
+    let parsed = deep(parse);
+    DEPTH.set(depth);
+    parsed
+}
+
+/// What a printer wrote, or just its start if the printer had to stop.
+pub fn finished(text: String) -> String {
+    if text.len() > LONGEST { format!("{}{CUT}", &text[..text.floor_char_boundary(1000)]) } else { text }
+}
+
+pub fn is_cut(text: &str) -> bool {
+    text.ends_with(CUT)
+}
