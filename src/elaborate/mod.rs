@@ -5,7 +5,7 @@ mod elf;
 mod lollimon;
 mod prolog;
 
-pub use call_pattern::{CallPattern, call_pattern, commented_pattern};
+pub use call_pattern::{call_pattern, commented_pattern};
 
 use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution};
 use crate::source::{Diagnostic, FileId, Sources};

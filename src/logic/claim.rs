@@ -60,6 +60,4 @@ pub struct Claim {
     pub span: Span,
     /// `%trustme`: assume the claim if it cannot be established.
     pub trusted: bool,
-    /// How many declarations came before the directive.
-    pub position: usize,
 }

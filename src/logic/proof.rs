@@ -104,18 +104,4 @@ impl Proof {
         let names = append(&mut self.names, names);
         self.push(Step::Bind(names, body))
     }
-
-    /// Rewrites every term in the steps.
-    pub fn map_terms(&mut self, mut rewrite: impl FnMut(Term) -> Term) {
-        for argument in &mut self.arguments {
-            if let Argument::Term(term) = argument {
-                *term = rewrite(*term);
-            }
-        }
-        for step in &mut self.steps {
-            if let Step::Witness(term, _) = step {
-                *term = rewrite(*term);
-            }
-        }
-    }
 }

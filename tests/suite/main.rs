@@ -19,6 +19,5 @@ mod prolog;
 mod repl;
 mod saved_files;
 mod schemas;
-#[allow(dead_code)]
 mod support;
 mod tabling;

@@ -27,7 +27,7 @@ pub fn claim(program: &mut Program, statement: Statement) -> Claim {
         Language::Prolog => "% ",
     };
     let span = family.map(|family| program[family].outline.span).unwrap_or_default();
-    Claim { statement, subject: format!("{sigil}{text}."), span, trusted: false, position: program.declarations.len() }
+    Claim { statement, subject: format!("{sigil}{text}."), span, trusted: false }
 }
 
 fn leaves(order: &Order) -> Vec<usize> {

@@ -53,9 +53,9 @@ struct Directive<'a> {
 }
 
 impl Directive<'_> {
-    fn claim(&mut self, program: &Program, statement: logic::Statement) {
-        let (subject, position) = (self.host.sources().excerpt(self.subject), program.declarations.len());
-        self.host.claim(Claim { statement, subject, span: self.span, trusted: self.trusted, position });
+    fn claim(&mut self, statement: logic::Statement) {
+        let subject = self.host.sources().excerpt(self.subject);
+        self.host.claim(Claim { statement, subject, span: self.span, trusted: self.trusted });
     }
 
     fn query(&mut self, goal: Goal, written: ExprId, expectation: Expectation) -> Query {
@@ -184,10 +184,7 @@ impl Elf {
                 let given: Vec<_> = kind.implicit.iter().map(|_| None).chain(modes.into_iter().map(Some)).collect();
                 let family = self.install(program, (name.symbol, at.span), kind, Role::Plain, implicit)?;
                 at.subject = name.span;
-                at.claim(
-                    program,
-                    logic::Statement::Mode { family, modes: infer_modes(program, family, &given, at.span)? },
-                );
+                at.claim(logic::Statement::Mode { family, modes: infer_modes(program, family, &given, at.span)? });
             }
             Statement::Modes(directive, declarations) => {
                 for declaration in declarations {
@@ -198,7 +195,7 @@ impl Elf {
                         ModeDirective::Unique => logic::Statement::Unique,
                     };
                     self.moded.extend((directive == ModeDirective::Mode).then_some(call));
-                    at.claim(program, statement);
+                    at.claim(statement);
                 }
             }
             Statement::Lex(order) => {
@@ -206,15 +203,15 @@ impl Elf {
                 let missing = || Diagnostic::error(at.span, "`%lex` needs a `%mode` before it for each family");
                 let calls = &self.moded[first.ok_or_else(missing)?..];
                 calls.iter().for_each(|call| self.freezer.freeze(call.family));
-                at.claim(program, terminates(program, &order, calls)?);
+                at.claim(terminates(program, &order, calls)?);
             }
             Statement::Terminates(order, patterns) => {
                 let calls = self.calls(program, patterns)?;
-                at.claim(program, terminates(program, &order, &calls)?);
+                at.claim(terminates(program, &order, &calls)?);
             }
             Statement::Total(order, patterns) => {
                 self.statement(program, Statement::Terminates(order, patterns), at)?;
-                at.claim(program, logic::Statement::Coverage);
+                at.claim(logic::Statement::Coverage);
             }
             Statement::Reduces(left, relation, right, patterns) => {
                 let calls = self.calls(program, patterns)?;
@@ -222,12 +219,12 @@ impl Elf {
                 let member =
                     |(member, call): (usize, &Call)| Ok((call.family, side(&left, member)?, side(&right, member)?));
                 let group = calls.iter().enumerate().map(member).collect::<Result<_, Diagnostic>>()?;
-                at.claim(program, logic::Statement::Reduces { relation, group });
+                at.claim(logic::Statement::Reduces { relation, group });
             }
             Statement::Worlds(blocks, patterns) => {
                 self.scope.check_blocks(program, &blocks)?;
                 self.calls(program, patterns)?;
-                at.claim(program, logic::Statement::Worlds);
+                at.claim(logic::Statement::Worlds);
             }
         }
         Ok(())

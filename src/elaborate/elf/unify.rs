@@ -221,7 +221,10 @@ impl<'a, 'program> Unifier<'a, 'program> {
         if self.store[expression].mask == 0 || self.store[expression].stamp == restriction.stamp {
             return Ok(());
         }
-        let mut meet = |obstacle| if rigid { Err(obstacle) } else { Ok(restriction.blocked = true) };
+        let mut meet = |obstacle| {
+            restriction.blocked |= !rigid;
+            if rigid { Err(obstacle) } else { Ok(()) }
+        };
         match self.store[expression].form {
             Form::Type | Form::Closed(_) => {}
             Form::Lam(variable, body) => self.restrict_under(variable, body, restriction, rigid)?,

@@ -46,7 +46,7 @@ impl LolliMon {
         };
         let text = host.sources().excerpt(span);
         let subject = text.split_once(' ').map_or("every forward phase", |(_, subject)| subject).to_owned();
-        host.claim(Claim { statement: claimed, subject, span, trusted: false, position: program.declarations.len() });
+        host.claim(Claim { statement: claimed, subject, span, trusted: false });
         Ok(())
     }
 

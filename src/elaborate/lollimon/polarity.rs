@@ -3,7 +3,7 @@
 use super::lower::Formula;
 use super::scope::Scope;
 use crate::limits::deep;
-use crate::logic::{Constant, Modality, Node, Outline, Program, Term};
+use crate::logic::{Constant, Modality, Node, Outline, Program};
 use crate::source::{Diagnostic, Span};
 
 type Checked = Result<Formula, Diagnostic>;

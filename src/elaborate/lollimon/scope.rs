@@ -1,7 +1,7 @@
 //! The names of a LolliMon program, and its declarations of sorts, constructors and predicates.
 
 use super::types::{Type, TypeId, Types};
-use crate::logic::{Class, Constant, Declaration, Head, Node, Operator, Outline, Program, Term};
+use crate::logic::{Class, Constant, Declaration, Node, Operator, Outline, Program, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::lollimon::ast::{Expr, ExprId, Infix, Name, Tree};
 use rustc_hash::FxHashMap;
