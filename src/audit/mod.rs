@@ -18,7 +18,7 @@ use crate::syntax::{Naming, show};
 use draft::Draft;
 use lollicert_verify::horn::{self, Checked, Rejection};
 use lollicert_verify::{Options, Status, verify_bytes};
-use loops::Unfolding;
+use loops::{Inhabitants, Unfolding};
 use measure::Precision;
 use serde::Serialize;
 
@@ -79,6 +79,7 @@ struct Subject<'a> {
     /// The predicate with a variable for each argument.
     call: horn::Term,
     inputs: &'a [bool],
+    inhabitants: Inhabitants,
 }
 
 const OUT_OF_TIME: &str = "the time limit was reached";
@@ -171,7 +172,15 @@ impl Audit {
                     in_time(deadline)?;
                     let (family, inputs) = (root.family, &root.inputs);
                     let call = mirror.most_general(horn::Constant(family.0), inputs.len());
-                    let mut subject = Subject { program, mirror, deadline, family, call, inputs };
+                    let mut subject = Subject {
+                        program,
+                        mirror,
+                        deadline,
+                        family,
+                        call,
+                        inputs,
+                        inhabitants: Inhabitants::default(),
+                    };
                     let Attempt::Measure(precision) = attempt else { return root.unfolding.search(&mut subject) };
                     Ok(measure::prove(&mut subject, precision)?.map_err(|why| root.unbounded.get_or_insert(why)).ok())
                 });

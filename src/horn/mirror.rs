@@ -19,6 +19,10 @@ pub struct Mirror {
     originals: FxHashMap<Term, logic::Term>,
 }
 
+pub fn too_large() -> Rejection {
+    Rejection("it is too large".to_owned())
+}
+
 fn role(operator: Operator) -> Role {
     match operator {
         Operator::Add => Role::Add,
@@ -42,7 +46,7 @@ impl Mirror {
             catch_unwind(AssertUnwindSafe(|| work(self)))
         });
         outcome.unwrap_or_else(|payload| match payload.downcast::<Stop>() {
-            Ok(_) => Err(Rejection("it is too large".to_owned())),
+            Ok(_) => Err(too_large()),
             Err(other) => resume_unwind(other),
         })
     }

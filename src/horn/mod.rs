@@ -3,5 +3,5 @@
 mod mirror;
 mod table;
 
-pub use mirror::Mirror;
+pub use mirror::{Mirror, too_large};
 pub use table::Tabulator;

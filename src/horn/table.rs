@@ -1,6 +1,6 @@
 //! Finds the table that shows a query to have no other answers, by SLG resolution that shares nothing with the engine.
 
-use super::Mirror;
+use super::{Mirror, too_large};
 use crate::logic::{self, Goal, Program};
 use lollicert_verify::horn::{Bindings, Checked, Closure, Listed, Node, Numbering, Procedure, Rejection, Term, tuple};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -48,7 +48,7 @@ impl Tabulator {
         let earned = STEPS_PER_ITEM * (solutions + entries.len()) as u64;
         let spent = self.spent + (budget - self.mirror.signature.terms.fuel.left()).saturating_sub(earned);
         if spent > SHARED_STEPS {
-            return Err("it is too large".to_owned());
+            return Err(too_large().0);
         }
         self.spent = spent;
         let mut row = |entry: &Entry| {

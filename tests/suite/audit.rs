@@ -69,6 +69,13 @@ fn deep_terms_get_verdicts() {
 }
 
 #[test]
+fn a_call_before_many_disjunctions_is_ranked_once() {
+    let source = |count| format!("p(s(X), Y) :- p(Y, X){}. q(_).", ", (q(X) ; q(Y))".repeat(count));
+    prolog(&source(10), "p(i,i)").exits(0);
+    prolog(&source(40), "p(i,i)").exits(3).says("too large");
+}
+
+#[test]
 fn patterns_rule_out_clauses_that_never_apply() {
     prolog("next(red, green). go(_). go(X) :- next(X, Y), go(Y).", "go(o)").exits(0);
 }

@@ -6,6 +6,8 @@
 mod recurrence;
 mod witness;
 
+pub use witness::Inhabitants;
+
 use super::draft::Draft;
 use super::{Finding, Subject, in_time};
 use lollicert_verify::horn::{

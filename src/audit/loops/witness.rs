@@ -3,6 +3,7 @@
 use crate::audit::Subject;
 use crate::logic::{Class, Head, Node, Program, Term};
 use lollicert_verify::horn::{self, Bindings};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// How deeply an invented term may nest.
@@ -27,35 +28,47 @@ fn note_types(program: &mut Program, term: Term, types: &mut BTreeMap<u32, Term>
     Some(())
 }
 
-/// A closed first-order term of a type, no deeper than `depth`.
-fn inhabitant(program: &mut Program, wanted: Term, depth: u32) -> Option<Term> {
-    let wanted = program.unfold(wanted);
-    if program.terms.node(wanted) == Node::Type {
-        return program.integers.map(|sort| program.terms.constant(sort));
+/// For a type and a depth, a closed term of that type that is no deeper.
+pub type Inhabitants = FxHashMap<(Term, u32), Option<Term>>;
+
+fn inhabitant(subject: &mut Subject, wanted: Term, depth: u32) -> Option<Term> {
+    if let Some(&known) = subject.inhabitants.get(&(wanted, depth)) {
+        return known;
     }
-    let (family, indices) = program.terms.as_constant(wanted).map(|(family, rest)| (family, rest.to_vec()))?;
-    let built = program.constants().find_map(|constant| {
-        let mut classifier = program[constant].classifier;
-        let is_constructor = matches!(program[constant].class, Class::Constructor | Class::Clause(_));
-        (is_constructor && program.target(classifier) == Some(family)).then_some(())?;
+    let found = invent(subject, wanted, depth);
+    *subject.inhabitants.entry((wanted, depth)).or_insert(found)
+}
+
+fn invent(subject: &mut Subject, wanted: Term, depth: u32) -> Option<Term> {
+    subject.mirror.signature.terms.fuel.spend(4 * subject.program.declarations.len());
+    let wanted = subject.program.unfold(wanted);
+    if subject.program.terms.node(wanted) == Node::Type {
+        return subject.program.integers.map(|sort| subject.program.terms.constant(sort));
+    }
+    let (family, indices) = subject.program.terms.as_constant(wanted).map(|(family, rest)| (family, rest.to_vec()))?;
+    let built = subject.program.constants().find_map(|constant| {
+        let mut classifier = subject.program[constant].classifier;
+        let is_constructor = matches!(subject.program[constant].class, Class::Constructor | Class::Clause(_));
+        (is_constructor && subject.program.target(classifier) == Some(family)).then_some(())?;
         let mut arguments = Vec::new();
-        while let Node::Pi(domain, range) = program.terms.node(classifier) {
-            let is_implicit = arguments.len() < program[constant].implicit as usize;
+        while let Node::Pi(domain, range) = subject.program.terms.node(classifier) {
+            let is_implicit = arguments.len() < subject.program[constant].implicit as usize;
             let argument = match indices.get(arguments.len()) {
                 Some(&index) if is_implicit => index,
-                _ => inhabitant(program, domain, depth.checked_sub(1)?)?,
+                _ => inhabitant(subject, domain, depth.checked_sub(1)?)?,
             };
-            classifier = program.terms.instantiate(range, &[argument]);
+            classifier = subject.program.terms.instantiate(range, &[argument]);
             arguments.push(argument);
         }
-        (program.unfold(classifier) == wanted).then(|| program.terms.root(Head::Const(constant), &arguments))
+        (subject.program.unfold(classifier) == wanted)
+            .then(|| subject.program.terms.root(Head::Const(constant), &arguments))
     });
     let literal = match Some(family) {
-        sort if sort == program.integers => Some(Node::Int(0)),
-        sort if sort == program.strings => Some(Node::Str(program.symbols.intern(""))),
+        sort if sort == subject.program.integers => Some(Node::Int(0)),
+        sort if sort == subject.program.strings => Some(Node::Str(subject.program.symbols.intern(""))),
         _ => None,
     };
-    built.or(literal.map(|literal| program.terms.make(literal)))
+    built.or(literal.map(|literal| subject.program.terms.make(literal)))
 }
 
 /// An instance of the canonical atom whose inputs are ground, with the types of its variables.
@@ -74,7 +87,6 @@ pub fn call(subject: &mut Subject, mut atom: horn::Term) -> Option<(horn::Term, 
         let (terms, mut bindings) = (&mut subject.mirror.signature.terms, Bindings::default());
         let renamed = bindings.rename(terms, atom);
         atom = bindings.canonical(terms, renamed);
-        terms.fuel.spend(subject.program.declarations.len());
         let inputs = terms.as_constant(atom)?.1.iter().zip(subject.inputs).filter(|(_, is_input)| **is_input);
         let unbound = inputs.map(|(&input, _)| terms.parameters(input)).filter_map(|count| count.checked_sub(1)).min();
         let (original, mut types) = (subject.mirror.original(subject.program, atom), BTreeMap::new());
@@ -85,7 +97,7 @@ pub fn call(subject: &mut Subject, mut atom: horn::Term) -> Option<(horn::Term, 
             let classifier = subject.mirror.copy(subject.program, types[&name]);
             name = Some(subject.mirror.signature.terms.parameters(classifier) - 1).filter(|&earlier| earlier < name)?;
         }
-        let value = (0..=DEPTH).find_map(|depth| inhabitant(subject.program, types[&name], depth))?;
+        let value = (0..=DEPTH).find_map(|depth| inhabitant(subject, types[&name], depth))?;
         let value = subject.mirror.copy(subject.program, value);
         let (value, terms) =
             (subject.mirror.signature.first_order(&[value]).ok()?[0], &mut subject.mirror.signature.terms);

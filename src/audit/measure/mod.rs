@@ -24,6 +24,7 @@ use patterns::{Patterns, Visit, patterns};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use ranking::Ranking;
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// The strongly connected components, each after those that it leads to.
@@ -55,7 +56,14 @@ pub fn prove(subject: &mut Subject, precision: Precision) -> Checked<Result<Find
     let patterns = patterns(subject.mirror, (subject.call, subject.inputs), &norms, precision, subject.deadline)?;
     let (terms, entries) = (&subject.mirror.signature.terms, 0..patterns.entries.len());
     let visits = entries.clone().flat_map(|entry| (0..patterns.visits[entry].len()).map(move |at| (entry, at)));
-    let calls = visits.filter(|&(entry, at)| patterns.visits[entry][at].is_call).collect();
+    // Alternatives that start alike make the same calls, and only the first of those needs ranking.
+    let mut firsts = FxHashMap::default();
+    let twins = visits.filter(|&(entry, at)| patterns.visits[entry][at].is_call).map(|call| {
+        let Visit { site, target, .. } = &patterns.visits[call.0][call.1];
+        (call, *firsts.entry((call.0, target, site.atom, &site.caller, &site.solved, &site.computed)).or_insert(call))
+    });
+    let twins: Vec<_> = twins.collect();
+    let calls = twins.iter().filter(|(call, first)| call == first).map(|&(call, _)| call).collect();
     let mut ranking = Ranking::new(terms, &norms, &patterns, subject.deadline);
     if let Some((entry, at)) = ranking.rank(entries.collect(), calls)? {
         return Ok(Err(unbounded(subject, &patterns, entry, &patterns.visits[entry][at])));
@@ -67,6 +75,7 @@ pub fn prove(subject: &mut Subject, precision: Precision) -> Checked<Result<Find
             answer.forms = relations.iter().flat_map(|norm| norm.forms((number, at))).collect();
         }
     }
+    let strict = twins.into_iter().map(|(call, first)| (call, strict[&first])).collect();
     let mut measured = Measured { patterns: Patterns { entries, visits: patterns.visits }, strict };
     let records = measured.trim(terms, &norms).and_then(|()| measured.records(terms, &norms));
     let mut records = records.ok_or(Rejection("the multipliers are too large".to_owned()))?;

@@ -1,11 +1,11 @@
 //! Finds patterns that cover every call and every answer that a call leads to, by abstract interpretation.
 
 use crate::audit::in_time;
-use crate::horn::Mirror;
+use crate::horn::{Mirror, too_large};
 use crate::limits::Deadline;
 use lollicert_verify::horn::{
-    Checked, Closure, Entry, GROUND, Head, Node, Norms, Path, Pattern, Rejection, Rigidity, Site, Term, Terms, Visitor,
-    matching, walk,
+    Checked, Closure, Entry, GROUND, Head, Node, Norms, Path, Pattern, Rigidity, Site, Term, Terms, Visitor, matching,
+    walk,
 };
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -158,7 +158,7 @@ impl Table<'_> {
         while let Some(entry) = pending.pop_last() {
             in_time(deadline)?;
             if self.entries.len() > MOST_ENTRIES {
-                return Err(Rejection("it is too large".to_owned()));
+                return Err(too_large());
             }
             for (key, site) in self.survey(mirror, entry)? {
                 let terms = &mut mirror.signature.terms;

@@ -5,6 +5,7 @@ use super::farkas::{Unknowns, combination, proportional};
 use super::patterns::{Patterns, Visit};
 use super::relations::Relations;
 use crate::audit::in_time;
+use crate::horn::too_large;
 use crate::limits::Deadline;
 use lollicert_verify::horn::{Checked, Linear, Norms, Terms, VALUE};
 use std::collections::BTreeMap;
@@ -83,6 +84,9 @@ impl<'a> Ranking<'a> {
 
     /// Adds a layer that no call raises and some call lowers, if there is one.
     fn add_layer(&mut self, group: &[usize], calls: &[Call]) -> Checked<bool> {
+        if calls.len() > MOST_CALLS {
+            return Err(too_large());
+        }
         let apart = calls.iter().filter(|_| (2..=MOST_CALLS_APART).contains(&calls.len())).map(|&call| Some(call));
         let all_means =
             [Means::Sizes, Means::Relations].into_iter().chain([None].into_iter().chain(apart).map(Means::Bounds));
@@ -93,7 +97,7 @@ impl<'a> Ranking<'a> {
             matches!(means, Means::Bounds(_)).then_some(VALUE).into_iter().chain(norms).map(move |norm| (means, norm))
         });
         let visits: Vec<&Visit> = calls.iter().map(|&call| self.visit(call)).collect();
-        for (means, norm) in Vec::from_iter(choices.filter(|_| calls.len() <= MOST_CALLS)) {
+        for (means, norm) in Vec::from_iter(choices) {
             in_time(self.deadline)?;
             let facts: Vec<Vec<Linear>> = if means == Means::Sizes {
                 vec![Vec::new(); calls.len()]
