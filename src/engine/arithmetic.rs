@@ -6,6 +6,7 @@ use crate::limits::deep;
 use crate::logic::{Comparison, Operator};
 use crate::source::Span;
 use crate::unify::{Cell, Tag};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Fault {
@@ -65,7 +66,7 @@ impl Machine {
             Expression::Int(value) => Ok(value),
             Expression::Value(register) => match self.memory.deref(self.registers[register]) {
                 term if term.tag() == Tag::Int => Ok(term.int()),
-                term => self.evaluate_term(term, code),
+                term => self.evaluate_term(term, code, &mut FxHashMap::default()),
             },
             Expression::Operation(..) => self.evaluate_nested(expression, code),
         }
@@ -76,10 +77,11 @@ impl Machine {
         self.evaluate(expression, code)
     }
 
+    /// `known` has the values of subterms, which may be shared.
     #[inline(never)]
-    fn evaluate_term(&mut self, term: Cell, code: &Code) -> Result<i64, Fault> {
+    fn evaluate_term(&mut self, term: Cell, code: &Code, known: &mut FxHashMap<Cell, i64>) -> Result<i64, Fault> {
         let term = self.memory.resolve(term);
-        if let Some(value) = self.memory.as_integer(term) {
+        if let Some(value) = self.memory.as_integer(term).or_else(|| known.get(&term).copied()) {
             return Ok(value);
         }
         let operands = self.memory.arguments(term);
@@ -92,13 +94,14 @@ impl Machine {
         let operator =
             self.memory.header(term).functor().constant().and_then(|constant| code.operators[constant.0 as usize]);
         let operator = operator.ok_or(Fault::NotANumber)?;
-        deep(|| {
-            operate(
-                operator,
-                self.evaluate_term(left, code)?,
-                right.map_or(Ok(0), |right| self.evaluate_term(right, code))?,
-            )
-        })
+        let mut evaluate = |operand| deep(|| self.evaluate_term(operand, code, known));
+        let value = operate(operator, evaluate(left)?, right.map_or(Ok(0), evaluate)?)?;
+        known.extend(
+            right
+                .is_some_and(|right| [left, right].iter().all(|operand| !operand.is_literal()))
+                .then_some((term, value)),
+        );
+        Ok(value)
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use super::machine::{Machine, Surroundings};
 use super::resources::{Hypothesis, SMALL_TERM, noteworthy};
 use crate::logic::Modality;
 use crate::unify::Cell;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 impl Machine {
@@ -88,13 +89,13 @@ impl Machine {
     }
 
     fn is_ground_but_for_types(&mut self, term: Cell, surroundings: &Surroundings) -> bool {
-        let mut pending = vec![term];
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
         while let Some(term) = pending.pop() {
             let term = self.memory.resolve(term);
             if term.is_variable() {
                 return false;
             }
-            if !self.memory.traits(term).is_ground() {
+            if !self.memory.traits(term).is_ground() && seen.insert(term) {
                 let types = self
                     .memory
                     .header(term)

@@ -1,7 +1,7 @@
 //! Finds the machine's references into the heap, so that a long deterministic run needs only what it keeps.
 
 use super::code::Code;
-use super::machine::Machine;
+use super::machine::{Machine, Surroundings};
 use crate::unify::Cell;
 
 /// Fewer cells than this are left for backtracking to reclaim.
@@ -9,8 +9,9 @@ pub const LEAST_ALLOWANCE: usize = 1 << 19;
 
 impl Machine {
     /// Runs between calls, when no register is live but this many arguments. A log would keep nearly everything.
-    pub fn collect_garbage(&mut self, arity: usize, code: &Code) {
-        if self.is_recording || self.memory.heap.len() - self.memory.protected < self.allowance {
+    pub fn collect_garbage(&mut self, arity: usize, surroundings: &Surroundings) {
+        let (code, young) = (surroundings.code, self.memory.heap.len() - self.memory.protected);
+        if self.is_recording || young < self.allowance || self.bytes() + 8 * young > surroundings.settings.bytes() {
             return;
         }
         let mut roots = Vec::new();

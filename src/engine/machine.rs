@@ -14,7 +14,7 @@ use crate::unify::{Cell, Memory};
 use std::io::Write;
 
 /// How many calls pass between looks at the clock and the memory.
-const POLL: u32 = 1 << 10;
+const POLL: u32 = 1 << 6;
 
 /// What a running machine reads but does not own.
 pub struct Surroundings<'a> {
@@ -285,20 +285,18 @@ impl Machine {
     }
 
     pub fn bytes(&self) -> usize {
-        let cells = self.frames.len() + self.saved.len() + self.log.len();
+        // The log counts for the proof that will be built from it too.
+        let cells = self.frames.len() + self.saved.len() + 3 * self.log.len();
         let own = 8 * cells + size_of::<Choice>() * self.choices.len();
         own + self.memory.bytes() + self.context.bytes() + self.forward.bytes() + self.tabling.bytes()
     }
 
     #[cold]
     fn poll(&mut self, surroundings: &Surroundings) -> bool {
-        /// Addresses have 32 bits.
-        const ADDRESSABLE: usize = 24 << 30;
-        let memory = surroundings.settings.memory.min(ADDRESSABLE);
         let reason = if surroundings.settings.deadline.passed() {
             "the search ran out of time".to_owned()
-        } else if self.bytes() > memory {
-            format!("the search needs more than {} MB of memory", memory >> 20)
+        } else if self.bytes() > surroundings.settings.bytes() {
+            surroundings.settings.out_of_memory()
         } else if self.memory.parameters > Cell::LEVELS / 2 {
             "the search made too many parameters".to_owned()
         } else {
@@ -321,7 +319,7 @@ impl Machine {
         // Calls count apart from other steps, which might otherwise always be the ones that reach the poll.
         self.calls = self.calls.wrapping_add(1);
         if self.calls.is_multiple_of(POLL) {
-            self.collect_garbage(call.arity.into(), surroundings.code);
+            self.collect_garbage(call.arity.into(), surroundings);
             if self.poll(surroundings) {
                 return HALT;
             }

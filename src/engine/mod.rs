@@ -19,11 +19,12 @@ mod table;
 use crate::limits::Deadline;
 use crate::logic::{Constant, Goal, Modality, Program, Solution};
 use crate::source::Diagnostic;
-use crate::unify::Memory;
+use crate::unify::{Cell, Memory, Overflow};
 use code::{Address, Code, FAIL};
 use machine::{Machine, Surroundings};
 use rustc_hash::FxHashMap;
 use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -37,6 +38,17 @@ pub struct Settings {
     /// If set, the whole query runs in the stages of tabled search, and in no more than this many.
     pub stages: Option<u64>,
     pub trace: bool,
+}
+
+impl Settings {
+    /// The limit on memory, as far as 32-bit addresses can reach it.
+    fn bytes(&self) -> usize {
+        (self.memory as u64).min(24 << 30) as usize
+    }
+
+    fn out_of_memory(&self) -> String {
+        format!("the search needs more than {} MB of memory", self.bytes() >> 20)
+    }
 }
 
 /// Why a search ended before its time.
@@ -100,20 +112,31 @@ impl<'a> Search<'a> {
         catalogue.update(program);
         let mut memory = Memory::default();
         let code = compile::compile(program, catalogue, goal, &settings, &mut memory)?;
+        memory.ceiling = settings.bytes() / size_of::<Cell>();
         let machine = Machine::new(memory, &code, &settings);
         Ok(Search { program, goal, settings, output, next: code.entry, code, machine })
     }
 
     /// Finds the next solution, if there is one. After any other result, the search is over.
     pub fn advance(&mut self) -> Result<bool, Stop> {
-        let Search { program, goal, settings, output, code, machine, next } = self;
-        let mut surroundings = Surroundings { code, program, settings, output, span: goal.outline.span };
-        machine.run(std::mem::replace(next, FAIL), &mut surroundings)
+        self.within_memory(|Search { program, goal, settings, output, code, machine, next }| {
+            let mut surroundings = Surroundings { code, program, settings, output, span: goal.outline.span };
+            machine.run(std::mem::replace(next, FAIL), &mut surroundings)
+        })?
     }
 
     /// The solution just found.
-    pub fn solution(&mut self) -> Solution {
-        self.machine.solution(&self.code, self.program, self.goal)
+    pub fn solution(&mut self) -> Result<Solution, Stop> {
+        self.within_memory(|search| search.machine.solution(&search.code, search.program, search.goal))
+    }
+
+    fn within_memory<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T, Stop> {
+        catch_unwind(AssertUnwindSafe(|| work(self))).map_err(|thrown| {
+            if !thrown.is::<Overflow>() {
+                resume_unwind(thrown);
+            }
+            Stop::Limit(Diagnostic::warning(self.goal.outline.span, self.settings.out_of_memory()))
+        })
     }
 
     /// Whether the solution just found leaves equations unsolved.

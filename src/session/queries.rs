@@ -77,7 +77,10 @@ impl Session<'_> {
             let writer = self.certificate.as_mut().filter(|_| wanted.certify && !is_constrained);
             let is_shown = found.solutions <= wanted.shown;
             if is_shown || wanted.keep || writer.is_some() {
-                let solution = search.solution();
+                let solution = match search.solution() {
+                    Ok(solution) => solution,
+                    Err(limit) => return Outcome { found, stop: Some(limit), kept },
+                };
                 writer.into_iter().for_each(|writer| writer.answer(search.program, &solution));
                 let answer = is_shown
                     .then(|| describe(search.program, goal, &solution, wanted.show_proofs, self.options.implicit));

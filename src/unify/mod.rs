@@ -32,15 +32,30 @@ pub struct Memory {
     pub protected: usize,
     /// How many parameters have been made, which is the level of a new variable.
     pub parameters: u32,
+    /// A heap longer than this raises [`Overflow`].
+    pub ceiling: usize,
     equations: Vec<(Cell, Cell)>,
     visiting: Vec<occurs::Visit>,
     nesting: u32,
 }
 
+/// What is thrown when one operation fills the heap, as a β-reduction can. It unwinds, so that none returns errors.
+pub struct Overflow;
+
 impl Default for Memory {
     fn default() -> Self {
         let (store, trail, equations, visiting) = Default::default();
-        Memory { heap: vec![Cell::NIL], store, trail, protected: 0, parameters: 0, equations, visiting, nesting: 0 }
+        Memory {
+            heap: vec![Cell::NIL],
+            store,
+            trail,
+            protected: 0,
+            parameters: 0,
+            ceiling: usize::MAX,
+            equations,
+            visiting,
+            nesting: 0,
+        }
     }
 }
 
@@ -168,7 +183,11 @@ impl Memory {
     #[inline(always)]
     pub fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
         self.nesting += 1;
-        let result = if self.nesting.is_multiple_of(32) { grow(self, step) } else { step(self) };
+        let result = if self.nesting.is_multiple_of(32) || self.heap.len() > self.ceiling {
+            grow(self, step)
+        } else {
+            step(self)
+        };
         self.nesting -= 1;
         result
     }
@@ -176,5 +195,8 @@ impl Memory {
 
 #[cold]
 fn grow<T>(memory: &mut Memory, step: impl FnOnce(&mut Memory) -> T) -> T {
+    if memory.heap.len() > memory.ceiling {
+        std::panic::resume_unwind(Box::new(Overflow));
+    }
     deep(|| step(memory))
 }

@@ -1,6 +1,8 @@
 //! β and η. Substitution copies only the parts of a term that mention the variable.
 
+use super::occurs::PATIENCE;
 use super::{Cell, Functor, Memory, Tag, Traits};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 pub type Arguments = SmallVec<[Cell; 8]>;
@@ -140,11 +142,13 @@ impl Memory {
 
     fn mentions(&self, terms: &[Cell], index: u32) -> bool {
         let mut pending: Vec<_> = terms.iter().map(|&term| (term, index)).collect();
+        let (mut steps, mut seen) = (0, FxHashSet::default());
         while let Some((term, index)) = pending.pop() {
+            steps += 1;
             if term == Cell::bound(index) {
                 return true;
             }
-            if !self.traits(term).is_closed_under(index) {
+            if !self.traits(term).is_closed_under(index) && (steps < PATIENCE || seen.insert((term, index))) {
                 let index = index + u32::from(self.is_lambda(term));
                 pending.extend(self.arguments(term).iter().map(|&argument| (argument, index)));
             }

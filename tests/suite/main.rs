@@ -17,6 +17,7 @@ mod manual;
 mod nothing_lost;
 mod prolog;
 mod repl;
+mod runaway;
 mod saved_files;
 mod schemas;
 mod support;
