@@ -32,3 +32,12 @@ fn shared_subterms_are_unified_evaluated_and_certified_once() {
     folder.run(&["query", "p.pl", "value(60, V)", "--cert", "out.cert"]).exits(0).says("V = 1152921504606846976");
     folder.verify(&["out.cert"]).exits(0);
 }
+
+#[test]
+fn a_clause_may_have_very_many_goals_but_not_variables() {
+    let goals = format!("p.\nq :- {}.\n", vec!["p"; 100_000].join(","));
+    Folder::with("p.pl", goals).run(&["query", "p.pl", "q"]).exits(0);
+    let variables: Vec<_> = (0..70_000).map(|number| format!("_X{number}")).collect();
+    let folder = Folder::with("p.pl", format!("p([{}]).\n", variables.join(",")));
+    folder.run(&["query", "p.pl", "p(_)"]).exits(3).says("more than 65,000 variables");
+}

@@ -15,6 +15,8 @@ pub const EMPTY: Scope = 0;
 #[derive(Clone, Copy)]
 pub struct Variable {
     outer: Scope,
+    /// How many of the variables just before it enclose it, so that an index can skip them at once.
+    run: usize,
     /// Once it has occurred.
     pub register: Option<Register>,
     /// Whether nothing can mention it.
@@ -56,7 +58,7 @@ pub struct Function<'c, 'a> {
 
 impl<'c, 'a> Function<'c, 'a> {
     pub fn new(compiler: &'c mut Compiler<'a>, outside_in: bool, span: Span) -> Self {
-        let variables = vec![Variable { outer: EMPTY, register: None, is_unused: true }];
+        let variables = vec![Variable { outer: EMPTY, run: 0, register: None, is_unused: true }];
         Function { compiler, body: Vec::new(), variables, outside_in, span, registers: ARGUMENTS, free: Vec::new() }
     }
 
@@ -126,17 +128,24 @@ impl<'c, 'a> Function<'c, 'a> {
     }
 
     pub fn bind(&mut self, outer: Scope, register: Option<Register>) -> Scope {
-        self.variables.push(Variable { outer, register, is_unused: false });
+        let run = if outer + 1 == self.variables.len() { self.variables[outer].run + 1 } else { 0 };
+        self.variables.push(Variable { outer, run, register, is_unused: false });
         self.variables.len() - 1
     }
 
     pub fn bind_unused(&mut self, outer: Scope) -> Scope {
-        self.variables.push(Variable { outer, register: None, is_unused: true });
-        self.variables.len() - 1
+        let variable = self.bind(outer, None);
+        self.variables[variable].is_unused = true;
+        variable
     }
 
-    pub fn variable(&self, scope: Scope, index: u32) -> Scope {
-        (0..index).fold(scope, |scope, _| self.variables[scope].outer)
+    pub fn variable(&self, mut scope: Scope, index: u32) -> Scope {
+        let mut index = index as usize;
+        while index > self.variables[scope].run {
+            let run = self.variables[scope].run;
+            (scope, index) = (self.variables[scope - run].outer, index - run - 1);
+        }
+        scope - index
     }
 
     /// The register of a variable, which is made now if it has not occurred yet.

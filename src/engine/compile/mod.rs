@@ -19,6 +19,7 @@ use super::code::{
 };
 use super::residuate::{Placed, residuate};
 use super::{Catalogue, Settings, Stop, resources, table};
+use crate::limits::deep;
 use crate::logic::{Constant, Goal, Node, Outline, Program, Term};
 use crate::source::{Diagnostic, Span};
 use crate::unify::{Cell, Memory};
@@ -48,6 +49,8 @@ struct Compiler<'a> {
     known: FxHashMap<Term, Cell>,
     /// By formula and order of premises.
     locals: FxHashMap<(Term, bool), Vec<LocalHead>>,
+    /// What [`Compiler::has_choice`] has found.
+    choices: FxHashMap<Term, bool>,
     /// Why the query cannot be run.
     refusal: Option<Stop>,
 }
@@ -88,9 +91,9 @@ pub fn compile(
     if goal.tabling && survey.families.iter().any(|usage| usage.constant.is_some_and(|family| program[family].tabled)) {
         code.subordination = table::Subordination::new(program, goal.formula);
     }
-    let (known, locals, tabling) = (FxHashMap::default(), FxHashMap::default(), goal.tabling);
+    let ((known, locals, choices), tabling) = (Default::default(), goal.tabling);
     let mut compiler =
-        Compiler { program, memory, settings, catalogue, survey, code, tabling, known, locals, refusal: None };
+        Compiler { program, memory, settings, catalogue, survey, code, tabling, known, locals, choices, refusal: None };
     for family in 1..compiler.survey.families.len() as FamilyId {
         compiler.predicate(family);
     }
@@ -211,17 +214,17 @@ impl Compiler<'_> {
     }
 
     /// Whether a `⊕` can be among the goals that this formula is taken apart into.
-    fn has_choice(&self, goal: Term) -> bool {
-        let mut pending = vec![goal];
-        while let Some(formula) = pending.pop() {
-            match self.program.terms.node(formula) {
-                Node::Plus(..) => return true,
-                Node::Tensor(left, right) | Node::With(left, right) => pending.extend([left, right]),
-                Node::Pi(_, body) | Node::Exists(_, body) | Node::Lolli(_, body) => pending.push(body),
-                Node::Bang(body) | Node::Affine(body) | Node::Once(body) => pending.push(body),
-                _ => {}
-            }
-        }
-        false
+    fn has_choice(&mut self, goal: Term) -> bool {
+        let parts = match self.program.terms.node(goal) {
+            Node::Plus(..) => return true,
+            Node::Tensor(left, right) | Node::With(left, right) => vec![left, right],
+            Node::Pi(_, body) | Node::Exists(_, body) | Node::Lolli(_, body) => vec![body],
+            Node::Bang(body) | Node::Affine(body) | Node::Once(body) => vec![body],
+            _ => return false,
+        };
+        self.choices.get(&goal).copied().unwrap_or_else(|| {
+            let found = deep(|| parts.into_iter().any(|part| self.has_choice(part)));
+            *self.choices.entry(goal).or_insert(found)
+        })
     }
 }
