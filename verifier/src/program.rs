@@ -32,6 +32,8 @@ pub struct Program {
     findings: Findings,
     /// For each claim that a section made, the number of declarations before that section.
     prefixes: Vec<usize>,
+    /// How many declarations the last section was about.
+    queried: usize,
 }
 
 impl Program {
@@ -50,9 +52,15 @@ impl Program {
                 reject!("`{tag}` follows an analysis")
             }
             (_, None) if is_declaration => _ = signature.declare(nodes, tag, fields)?,
-            ("role", None) => _ = signature.role(fields)?,
+            ("role", None) => {
+                let constant = signature.role(fields)?;
+                // The digest does not show when a role was given, and this one makes more goals provable.
+                let is_late = (constant.0 as usize) < self.queried && signature[constant].operator().is_some();
+                ensure!(!is_late, "{} becomes an operator after a section", signature.name(constant))
+            }
             ("query-begin", section) => {
                 let (nodes, declarations) = (nodes.len(), signature.declarations.len());
+                self.queried = declarations;
                 *section = Some(Section { nodes, declarations, query: None, table: Table::default() })
             }
             _ => self.analysis(tag, fields)?,

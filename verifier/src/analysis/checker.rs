@@ -6,13 +6,13 @@ use super::logic;
 use super::records::{self, lemma_id};
 use super::saturation::{Measure, Saturation};
 use super::statement::{UNPOSTPONED, comes_back, describe, subject};
-use super::survey::{Graph, Survey, reachable};
+use super::survey::{Graph, Survey, arity, reachable, type_arguments};
 use super::walk::{Advisor, Fault, Site, derive};
 use crate::fault::{Checked, Rejection, ensure, reject};
 use crate::node::Nodes;
 use crate::record::Fields;
 use crate::report::{Claim, Findings};
-use crate::signature::{Constant, Signature};
+use crate::signature::{Class, Constant, Signature};
 use crate::term::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -115,6 +115,9 @@ impl Analyses {
         local: Option<usize>,
         fields: &mut Fields,
     ) -> Checked {
+        if self.derived.is_empty() {
+            ensure!(!has_terms_in_type_instances(signature), "the program is both polymorphic and dependently typed");
+        }
         let answers = fields.rest(|fields| fields.list(Fields::natural))?.into_iter();
         let survey = &*self.survey.get_or_insert_with(|| Survey::of(signature, &self.banged));
         let (lemmas, local) = (&self.lemmas, local.map(|local| &self.locals[local]));
@@ -167,9 +170,11 @@ impl Analyses {
             }
         }
         let postponing = users.of_any(&self.postponing);
+        let phases = self.lemmas.about(PHASE).iter().copied().filter(|&id| self.lemmas[id].is_termination());
+        let saturating = users.of_any(&Vec::from_iter(phases));
         for (lemmas, assumed) in &self.claims {
-            let postpones = lemmas.iter().any(|id| postponing.contains(id));
-            let claim = self.claim(lemmas, &stated, postpones, &name)?;
+            let conditions = [&postponing, &saturating].map(|users| lemmas.iter().any(|id| users.contains(id)));
+            let claim = self.claim(lemmas, &stated, conditions, &name)?;
             (if *assumed { &mut findings.assumptions } else { &mut findings.claims }).push(claim);
         }
         findings.claims.extend(self.loops);
@@ -180,7 +185,7 @@ impl Analyses {
         &self,
         members: &[LemmaId],
         stated: &FxHashSet<LemmaId>,
-        postpones: bool,
+        [postpones, saturates]: [bool; 2],
         name: &dyn Fn(u32) -> String,
     ) -> Checked<Claim> {
         let (mut kinds, mut subjects) = (Vec::new(), Vec::new());
@@ -209,10 +214,8 @@ impl Analyses {
         let words =
             |ids: &[LemmaId]| ids.iter().map(|&id| describe(&self.lemmas, id, name)).collect::<Vec<_>>().join("; ");
         let (mut seen, mut pending, mut rests) = (FxHashSet::from_iter(members), members.to_vec(), BTreeSet::new());
-        let mut saturates = kind == "saturates";
         while let Some(id) = pending.pop() {
             for used in self.uses.get(&id).into_iter().flatten().filter(|&used| seen.insert(used)) {
-                saturates |= self.lemmas[*used].family == PHASE && self.lemmas[*used].is_termination();
                 // A ground atom may break a reduction, so one that no claim states is still a condition.
                 let lemma = &self.lemmas[*used];
                 let is_condition = lemma.is_reduction() && *lemma != Lemma::reach(lemma.family);
@@ -245,6 +248,13 @@ impl Analyses {
         };
         lemmas.is_public(mode) && lemmas.about(lemmas[mode].family).iter().filter(fits).all(is_member)
     }
+}
+
+/// Groundness ignores type instances, so a term inside one could pass for ground.
+fn has_terms_in_type_instances(signature: &mut Signature) -> bool {
+    signature.constants().any(|it| type_arguments(signature, it.0) > 0)
+        && (signature.constants())
+            .any(|it| signature[it].class == Class::Sort && arity(signature, it.0) > type_arguments(signature, it.0))
 }
 
 fn explain(signature: &Signature, lemmas: &Lemmas, lemma: LemmaId, fault: &Fault) -> Rejection {

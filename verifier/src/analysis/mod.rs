@@ -10,6 +10,7 @@ mod lemma;
 mod logic;
 mod occurrences;
 mod order;
+mod projection;
 mod records;
 mod saturation;
 mod statement;

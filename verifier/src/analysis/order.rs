@@ -4,6 +4,7 @@ use super::clause::{Atom, Clause, EQUATION, Quantifier, Variable};
 use super::lemma::{LemmaId, Lemmas, Order, Property, Relation};
 use super::logic::{Constant, Form, Head, Logic, Term, parts};
 use super::occurrences::Occurrences;
+use super::projection::{binds_base_types, is_determinate};
 use super::survey::{Survey, target};
 use super::walk::{Solved, State};
 use std::rc::Rc;
@@ -44,6 +45,8 @@ pub struct Comparer<'a> {
     /// `Ω`: the goals that have succeeded.
     pub solved: &'a [Rc<Solved>],
     pub scope: &'a [Variable],
+    /// The predicate whose arguments are the smaller terms.
+    predicate: Constant,
     /// Whether a hole may stand for a term of a lower family, and not only for a parameter.
     pub instantiates: bool,
     pub fresh: Vec<Fresh>,
@@ -63,8 +66,8 @@ impl<'a> Comparer<'a> {
         atom: &'a Atom,
         instantiates: bool,
     ) -> Self {
-        let (solved, scope) = (&state.solved, &atom.scope);
-        Comparer { logic, survey, clause, solved, scope, instantiates, fresh: Vec::new(), used: Vec::new() }
+        let (solved, scope, predicate) = (&state.solved, &atom.scope, atom.family);
+        Comparer { logic, survey, clause, solved, scope, predicate, instantiates, fresh: Vec::new(), used: Vec::new() }
     }
 
     /// The relation that a derivation shows between two orders.
@@ -84,6 +87,8 @@ impl<'a> Comparer<'a> {
         match *steps.next().filter(|_| left.shape() == right.shape())? {
             step::FACT => {
                 let fact = self.cite(lemmas, steps)?;
+                // It becomes a smaller term, but belongs to another predicate.
+                fact.greater.leaves().into_iter().all(|leaf| is_determinate(self.logic, leaf)).then_some(())?;
                 let below = self.orders(lemmas, left, &fact.smaller, steps)?;
                 Some(below.then(fact.relation).then(self.orders(lemmas, &fact.greater, right, steps)?))
             }
@@ -102,11 +107,20 @@ impl<'a> Comparer<'a> {
     }
 
     /// Follows a derivation from `right` down to `left`. It also counts how many levels it went down.
-    pub fn terms(
+    pub fn terms(&mut self, lemmas: &Lemmas, left: Term, right: Term, steps: &mut Steps) -> Option<(Relation, usize)> {
+        let is_projection = !is_determinate(self.logic, left);
+        if is_projection && !binds_base_types(self.logic, self.predicate) {
+            return None;
+        }
+        self.follow(lemmas, left, right, is_projection, steps)
+    }
+
+    fn follow(
         &mut self,
         lemmas: &Lemmas,
         mut left: Term,
         mut right: Term,
+        is_projection: bool,
         steps: &mut Steps,
     ) -> Option<(Relation, usize)> {
         let (mut relation, mut descents) = (Relation::Equal, 0);
@@ -116,13 +130,15 @@ impl<'a> Comparer<'a> {
                 step::SAME => return self.is_instance(left, right).then_some((relation, descents)),
                 step::CONGRUENCE => {
                     for (left, right) in self.congruence(left, right)? {
-                        self.terms(lemmas, left, right, steps).filter(|shown| shown.0 == Relation::Equal)?;
+                        self.follow(lemmas, left, right, false, steps).filter(|shown| shown.0 == Relation::Equal)?;
                     }
                     return Some((relation, descents));
                 }
                 step::ARGUMENT => {
+                    // Opening may have given a parameter an argument that it does not take.
+                    let is_constant = matches!(self.logic.form(right), Form::Root(Head::Constant(_), _));
                     right = *self.subterms(right).get(*steps.next()? as usize)?;
-                    Relation::Less
+                    if is_projection && !is_constant { Relation::LessOrEqual } else { Relation::Less }
                 }
                 step::OPEN_RIGHT => {
                     [right] = self.open([right], Fresh::Hole(None))?;
@@ -158,7 +174,11 @@ impl<'a> Comparer<'a> {
 
     /// `red(P)` for a solved goal, and what follows from it at once. An equation needs no lemma.
     pub fn facts(&mut self, lemmas: &Lemmas, goal: usize, lemma: LemmaId) -> Vec<Fact> {
-        let atom = &self.solved[goal].atom;
+        let Solved { atom, cited } = &*self.solved[goal];
+        // The derivation of a mode does not make the hypotheses of this goal owe any reduction.
+        if !cited.is_empty() && cited.iter().all(|&id| lemmas[id].is_mode()) {
+            return Vec::new();
+        }
         let (left, relation, right) = match lemmas.get(lemma).filter(|lemma| lemma.family == atom.family) {
             _ if atom.family == EQUATION => (&Order::Leaf(0), Relation::Equal, &Order::Leaf(1)),
             Some(super::Lemma { property: Property::Reduces { left, relation, right }, .. }) => {
@@ -226,13 +246,18 @@ impl<'a> Comparer<'a> {
     pub fn below(&mut self, fact: &Fact, term: Term) -> Option<Term> {
         let (&Order::Leaf(mut smaller), &Order::Leaf(greater)) = (&fact.smaller, &fact.greater) else { return None };
         let mut greater = self.logic.unfold(greater);
+        if !is_determinate(self.logic, greater) {
+            return None;
+        }
         if let (Form::Root(head, given), Form::Root(other, count)) = (self.logic.form(greater), self.logic.form(term))
             && head == other
         {
             for index in given..count {
                 let argument = self.logic.argument(term, index);
-                let is_hole = matches!(self.logic.form(argument), Form::Root(head, 0) if self.hole(head).is_some());
-                if fact.relation != Relation::Equal && !is_hole && !self.is_parameter(argument) {
+                let is_fresh = matches!(self.logic.form(argument), Form::Root(head, 0) if self.is_fresh(head));
+                // The sides may differ in type, so no later step may take the parameter out again.
+                let is_kept = self.is_parameter(argument) && self.is_flexible(smaller);
+                if fact.relation != Relation::Equal && !is_fresh && !is_kept {
                     return None;
                 }
                 (smaller, greater) = (self.applied(smaller, argument)?, self.applied(greater, argument)?);
@@ -281,6 +306,14 @@ impl<'a> Comparer<'a> {
         (number as usize).checked_sub(self.clause.binders.len()).filter(|&index| self.fresh[index] != Fresh::Parameter)
     }
 
+    fn is_fresh(&self, head: Head) -> bool {
+        matches!(head, Head::Parameter(number) if number as usize >= self.clause.binders.len())
+    }
+
+    fn is_flexible(&self, term: Term) -> bool {
+        matches!(self.logic.form(term), Form::Root(head @ Head::Parameter(_), _) if !self.is_rigid(head))
+    }
+
     fn is_rigid(&self, head: Head) -> bool {
         let Head::Parameter(number) = head else { return false };
         let binder = self.clause.binders.get(number as usize);
@@ -326,14 +359,20 @@ impl<'a> Comparer<'a> {
             (Form::Root(head, count), Form::Root(other, length)) if count == length => (head, other),
             _ => return false,
         };
+        let arguments = parts(self.logic, pattern);
         let same_head = match heads {
             (head, other) if self.hole(other).is_some() && self.is_rigid(head) => {
                 let parameter = self.logic.root(head);
-                self.fill(other, parameter, whole, limit)
+                // Only its arguments tell that the hole has the parameter's type.
+                let is_typed = |&(argument, _): &(Term, u32)| {
+                    let argument = self.logic.unfold(argument);
+                    matches!(self.logic.form(argument), Form::Root(head, _) if !self.is_fresh(head))
+                };
+                arguments.iter().all(is_typed) && self.fill(other, parameter, whole, limit)
             }
             (head, other) => head == other,
         };
-        let mut pairs = parts(self.logic, term).into_iter().zip(parts(self.logic, pattern));
+        let mut pairs = parts(self.logic, term).into_iter().zip(arguments);
         same_head && pairs.all(|((term, _), (pattern, _))| self.matches(term, pattern, whole, limit))
     }
 

@@ -67,6 +67,8 @@ pub fn reduces(signature: &mut Signature, fields: &mut Fields) -> Checked<Lemma>
     let (left, relation, right) =
         (order(fields, arity, 0)?, one_of(&choices, fields.text()?)?, order(fields, arity, 0)?);
     ensure!(left.shape() == right.shape(), "the two sides of a reduction differ in shape");
+    // No rule compares the orders of a phase, which ends even if nothing fires.
+    ensure!(family != PHASE || relation != Relation::Less, "a forward phase has no strict reduction");
     Ok(Lemma { family, property: Property::Reduces { left, relation, right } })
 }
 
