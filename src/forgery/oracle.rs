@@ -4,7 +4,7 @@ use super::instances::{Call, calls, fresh};
 use super::statements::{Answer, Said, Subject, subjects};
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
-use crate::logic::{Class, Constant, Goal, Head, Node, Outline, Program, Solution, Term};
+use crate::logic::{Class, Constant, Goal, Head, Modality, Node, Outline, Program, Solution, Term};
 use lollicert_verify::analysis::{Order, Relation};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::time::Duration;
@@ -78,6 +78,7 @@ fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -> Ou
     });
     match ended {
         Err(Stop::Error(error)) => Outcome { error: Some(error.message), ..outcome },
+        Err(Stop::Limit(limit)) if is_arithmetic(&limit.message) => Outcome { error: Some(limit.message), ..outcome },
         ended => Outcome { is_complete: ended.unwrap_or(false), ..outcome },
     }
 }
@@ -198,7 +199,15 @@ impl Subject {
             (0..24).map(|seed| Plan { seed: Some(seed), ..SAMPLING }).take(if self.is_forward(goal) { 24 } else { 0 });
         let mut has_failed = false;
         for plan in [SAMPLING, Plan { stages: Some(64), time: 20 * GLANCE, ..SAMPLING }].into_iter().chain(seeded) {
-            let outcome = run(&mut self.program, goal, 0, plan);
+            // A proof may ignore a forward rule that search would fire.
+            let (mut program, mut random) = (self.program.clone(), fastrand::Rng::with_seed(plan.seed.unwrap_or(0)));
+            for constant in program.constants().filter(|_| plan.seed.is_some_and(|seed| seed % 2 == 1)) {
+                let is_forward = program.heads(program[constant].classifier).contains(&None);
+                if is_forward && program[constant].modality() == Some(Modality::Unrestricted) && random.bool() {
+                    program[constant].class = Class::Constructor;
+                }
+            }
+            let outcome = run(&mut program, goal, 0, plan);
             if !outcome.solutions.is_empty() {
                 return Finding::Confirmed;
             }

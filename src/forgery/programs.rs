@@ -120,10 +120,12 @@ fn an_audit_is_borne_out_and_its_directives_hold() {
                 Audit::Undecided(_) => return,
             };
         bear_out(&case.certificate(writer, &evidence), &TALLY);
-        if check("random.lo", &lines.text()).0.status != crate::Status::Ok {
-            lines.0.retain(|line| !line.starts_with('#'));
-        }
         lines.0.extend(directives);
+        // A written mode that is false has to give way to the one that was found.
+        if check("random.lo", &lines.text()).0.items.first().is_some_and(|item| item.status != crate::ItemStatus::Holds)
+        {
+            lines.0.remove(lines.0.iter().position(|line| line.starts_with('#')).unwrap());
+        }
         let report = check("random.lo", &lines.text()).0;
         assert!(report.status == crate::Status::Ok, "{report}");
     }

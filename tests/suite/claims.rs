@@ -87,6 +87,14 @@ fn audit_orders_the_members_of_a_group() {
 }
 
 #[test]
+fn audit_spends_a_component_on_a_call_that_is_on_no_cycle() {
+    let source = "p : nat -> nat -> nat -> o. #mode p +A +B +C. q : nat -> nat -> nat -> o. #mode q +A +B +C.
+                  p A (s B) C o- q A B (s C). p A B (s C) o- p A B C.
+                  q (s A) B C o- p A (s B) C. q A B (s C) o- q A B C.";
+    assert_eq!(inferred("a.lo", source).len(), 1);
+}
+
+#[test]
 fn audit_follows_a_predicate_through_two_modes() {
     let source = "p : nat -> nat -> nat -> o. #mode p +N +X *Y. p z X Y. p (s N) X Y o- p N Y X.";
     assert_eq!(inferred("a.lo", source), ["#mode p +X1 *X2 +X3.", "#terminates X1 (p X1 _ _)."]);

@@ -180,7 +180,8 @@ fn order_group<'a>(
         let cyclic = || level.iter().copied().filter(is_cyclic);
         let Some(worst) = cyclic().min_by_key(|call| call.changes.values().max()) else { break ranks };
         let strict = |call: &'a Call| call.changes.iter().filter(|it| *it.1).map(move |(&change, _)| (call, change));
-        let component = cyclic().flat_map(strict).find_map(|(call, (from, to))| {
+        // A call on no cycle may still stand in the way of the next component.
+        let component = cyclic().chain(level.iter().copied()).flat_map(strict).find_map(|(call, (from, to))| {
             let mut component = Component::from([(call.caller, from)]);
             (*component.entry(call.callee).or_insert(to) == to && complete(view, &level, &mut component))
                 .then_some(component)
