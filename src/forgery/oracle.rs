@@ -69,7 +69,7 @@ fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -> Ou
     let ended = Search::new(program, &mut Default::default(), &goal, settings, &mut sink).and_then(|mut search| {
         while search.advance()? {
             if outcome.solutions.len() < SOLUTIONS {
-                outcome.solutions.extend((!search.is_constrained()).then(|| search.solution()));
+                outcome.solutions.extend((!search.is_constrained()).then(|| search.solution()).transpose()?);
             } else if !plan.to_the_end {
                 return Ok(false);
             }

@@ -108,7 +108,7 @@ impl Run<'_> {
 
     fn fire(&mut self, step: &Move) -> Result<(), &'static str> {
         let is_clause = step.clause < self.logic.constants() && self.logic.declared(step.clause).clause;
-        let clause = is_clause.then(|| Clause::of(self.logic, step.clause)).unwrap_or_default();
+        let clause = if is_clause { Clause::of(self.logic, step.clause) } else { Clause::default() };
         let rule = clause.global.rules.get(step.rule as usize).ok_or("there is no such rule")?;
         let premises = plain_premises(self.survey, &clause, rule)
             .filter(|_| rule.head.family == PHASE || rule.premises.is_empty());

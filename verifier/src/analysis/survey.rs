@@ -23,9 +23,12 @@ pub fn reachable(graph: &Graph, start: impl IntoIterator<Item = u32>) -> FxHashS
     seen
 }
 
+/// A rule, with the clause that it is part of.
+type ProgramRule = (Rc<Clause>, Rc<Rule>);
+
 #[derive(Default)]
 pub struct Survey {
-    rules: FxHashMap<Constant, Vec<(Rc<Clause>, Rc<Rule>)>>,
+    rules: FxHashMap<Constant, Vec<ProgramRule>>,
     /// A program clause whose head is unknown.
     pub opaque: Option<Rc<Clause>>,
     /// From the head of each rule, local ones too, to the families of its subgoals.
@@ -104,7 +107,7 @@ impl Survey {
     }
 
     /// The program's rules for `family`, and its forward rules that add one, in order.
-    pub fn rules(&self, family: Constant) -> &[(Rc<Clause>, Rc<Rule>)] {
+    pub fn rules(&self, family: Constant) -> &[ProgramRule] {
         self.rules.get(&family).map_or(&[], Vec::as_slice)
     }
 
