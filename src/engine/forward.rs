@@ -48,7 +48,7 @@ struct Attempt {
 
 struct Phase {
     goal: Cell,
-    /// Marks the stored facts that are waiting in this phase's queue.
+    /// Marks the stored facts that this phase has derived, whether or not they still wait in its queue.
     stamp: u32,
     queue: VecDeque<Work>,
     /// Of each `Work::Fact`, when recording.
@@ -133,7 +133,16 @@ impl Phase {
 impl Machine {
     /// `{}R`. The argument is the closure of the goal.
     pub fn enter_phase(&mut self, code: &Code) -> Address {
-        self.forward.stamps = self.forward.stamps % Cell::LEVELS + 1;
+        self.context.sweep();
+        if self.forward.stamps == Cell::LEVELS {
+            self.memory.store.change_notes(|note| Cell::variable(note.address(), 0));
+            self.forward.stamps = 0;
+            for phase in &mut self.forward.phases {
+                self.forward.stamps += 1;
+                phase.stamp = self.forward.stamps;
+            }
+        }
+        self.forward.stamps += 1;
         self.forward.phases.push(Phase {
             goal: self.registers[ARGUMENTS as Register],
             stamp: self.forward.stamps,
@@ -181,8 +190,6 @@ impl Machine {
 
     fn add_derived(&mut self, family: FamilyId, fact: Cell, surroundings: &mut Surroundings) {
         let derivation = self.forward.phase().derivations.pop_front();
-        let note = self.memory.store.note(fact);
-        *note = Cell::variable(note.address(), 0);
         if self.context.holds(family, fact, &mut self.memory) {
             return;
         }
@@ -264,7 +271,7 @@ impl Machine {
         }
         let (phase, mut log) = (self.forward.phase(), None);
         for (position, (&(family, _), fact)) in facts.iter().zip(stored).enumerate() {
-            // A note's upper half is the stamp of the phase in which the fact waits.
+            // A note's upper half is the stamp of the phase that last derived the fact.
             let note = *self.memory.store.note(fact);
             if note.level() == phase.stamp || self.context.holds(family, fact, &mut self.memory) {
                 continue;

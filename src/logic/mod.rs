@@ -17,4 +17,4 @@ pub use program::{Class, Constant, Declaration, Fixity, Modality, Operator, Outl
 pub use proof::{Argument, Proof, ProofId, Source, Step};
 pub use query::{Expectation, Goal, Query, Solution};
 pub use symbol::{Symbol, Symbols};
-pub use term::{Comparison, Head, Node, Term, Terms};
+pub use term::{Comparison, Head, Node, Term, Terms, spread};

@@ -133,7 +133,7 @@ pub struct Terms {
 }
 
 /// Spreads a stored hash over the 64 bits that the table reads.
-fn spread(hash: u32) -> u64 {
+pub fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 

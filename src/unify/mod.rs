@@ -61,7 +61,7 @@ impl Default for Memory {
 
 impl Memory {
     pub fn bytes(&self) -> usize {
-        8 * self.heap.len() + 10 * self.store.cells.len() + 16 * self.trail.len()
+        8 * self.heap.len() + 12 * self.store.cells.len() + 16 * self.trail.len()
     }
 
     #[inline(always)]

@@ -1,24 +1,38 @@
 //! Ground terms, hash-consed. They outlive backtracking, and equal ones are the same cell.
 
 use super::{Cell, Functor, Memory, Tag, Traits};
+use crate::logic::spread;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 /// Each term is a note, a header and its arguments.
-#[derive(Default)]
 pub struct Store {
     pub cells: Vec<Cell>,
-    table: HashTable<u32>,
+    /// Addresses, with their hashes. Terms that differ only in their last argument tend to be looked up together,
+    /// so they share a shard, which then stays in the cache.
+    shards: Box<[HashTable<(u32, u32)>]>,
 }
 
+const SHARDS: usize = 1 << 10;
+
+/// A term's shard and hash.
 #[inline]
-fn hash(key: Cell, arguments: &[Cell]) -> u64 {
+fn place(key: Cell, arguments: &[Cell]) -> (usize, u32) {
     let mut hasher = FxBuildHasher.build_hasher();
+    let (last, leading) = arguments.split_last().unwrap_or((&key, &[]));
     key.hash(&mut hasher);
-    arguments.iter().for_each(|argument| argument.hash(&mut hasher));
-    hasher.finish()
+    leading.iter().for_each(|argument| argument.hash(&mut hasher));
+    let shard = hasher.finish() as usize % SHARDS;
+    last.hash(&mut hasher);
+    (shard, hasher.finish() as u32)
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Store { cells: Vec::new(), shards: vec![HashTable::new(); SHARDS].into() }
+    }
 }
 
 impl Store {
@@ -29,14 +43,20 @@ impl Store {
 
     #[inline]
     pub fn find(&self, key: Cell, arguments: &[Cell]) -> Option<Cell> {
-        let found = self.table.find(hash(key, arguments), |&at| self.is_at(at as usize, key, arguments));
-        found.map(|&at| Cell::stored(at as usize))
+        self.find_where(key, arguments, |at| self.is_at(at, key, arguments))
+    }
+
+    #[inline(always)]
+    fn find_where(&self, key: Cell, arguments: &[Cell], is_it: impl Fn(usize) -> bool) -> Option<Cell> {
+        let (shard, hash) = place(key, arguments);
+        let found = self.shards[shard].find(spread(hash), |&(at, known)| known == hash && is_it(at as usize));
+        found.map(|&(at, _)| Cell::stored(at as usize))
     }
 
     /// Finds the term for each row of arguments, or `NIL`. All are guessed first, so that cache misses overlap.
     pub fn find_all(&self, key: Cell, rows: &[Cell], found: &mut Vec<Cell>) {
         let rows = rows.chunks_exact(key.arity());
-        let guess = |row| self.table.find(hash(key, row), |_| true).map_or(Cell::NIL, |&at| Cell::stored(at as usize));
+        let guess = |row| self.find_where(key, row, |_| true).unwrap_or(Cell::NIL);
         found.clear();
         found.extend(rows.clone().map(guess));
         for (guess, row) in found.iter_mut().zip(rows) {
@@ -50,11 +70,15 @@ impl Store {
         self.cells.extend([Cell::count(0), header]);
         let at = self.cells.len() - 1;
         self.cells.extend_from_slice(arguments);
-        let cells = &self.cells;
-        let rehash =
-            |&at: &u32| hash(cells[at as usize].key(), &cells[at as usize + 1..][..cells[at as usize].arity()]);
-        self.table.insert_unique(hash(header.key(), arguments), at as u32, rehash);
+        let (shard, hash) = place(header.key(), arguments);
+        self.shards[shard].insert_unique(spread(hash), (at as u32, hash), |&(_, hash)| spread(hash));
         Cell::stored(at)
+    }
+
+    pub fn change_notes(&mut self, change: impl Fn(Cell) -> Cell) {
+        for &(at, _) in self.shards.iter().flatten() {
+            self.cells[at as usize - 1] = change(self.cells[at as usize - 1]);
+        }
     }
 
     /// A word that the engine keeps with a stored term. It starts as 0.

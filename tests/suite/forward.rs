@@ -61,6 +61,16 @@ fn a_join_passes_over_known_conclusions_but_not_over_a_step_that_consumes() {
 }
 
 #[test]
+fn the_facts_of_finished_phases_stay_out_of_scope_across_backtracking() {
+    let rules = "(!p X, 40 > X, Y is X + 1) -o {!p Y}. (!p X, !p Y) -o {!q Y}.
+        round : int -> o. round 0. round N o- N > 0, M is N - 1, (p N => {!q 40}), round M.";
+    with_rules(
+        rules,
+        &[(2, "round 12, (one ; one), round 12, (p 39 => {!q 40})"), (0, "round 12, (one ; one), (p 39 => {!q 38})")],
+    );
+}
+
+#[test]
 fn matching_binds_variables_of_the_query() {
     assert_eq!(solutions("p.lo", &format!("{ATOMS} p 7 -o {{a}}."), "p X -o {a}"), ["X = 7"]);
 }

@@ -36,6 +36,8 @@ enum Change {
     Revived(u32),
     /// A range was closed that swallowed this many others.
     Closed(u32),
+    /// This many closed ranges were taken out one by one after all.
+    Swept(u32),
     Discipline,
     Tallied,
     Share,
@@ -54,6 +56,8 @@ pub struct Context {
     /// Ascending ranges of hypotheses that are out of scope, but too many to have been taken out one by one.
     closed: Vec<(u32, u32)>,
     swallowed: Vec<(u32, u32)>,
+    /// How often a closed hypothesis has been passed over.
+    wasted: usize,
     /// The last is in force.
     disciplines: Vec<Discipline>,
     /// The formulas consumed under `&`.
@@ -194,6 +198,7 @@ impl Context {
         loop {
             let number = self.shelves[family as usize].next(cursor)?;
             if self.is_closed(number) {
+                self.wasted += 1;
                 self.retire(number);
             } else if self.is_available(number) {
                 return Some(number);
@@ -202,9 +207,14 @@ impl Context {
     }
 
     /// All the candidates that are left, of a family without resources.
-    pub fn rest(&self, family: FamilyId, cursor: &mut Cursor, numbers: &mut Vec<u32>) {
+    pub fn rest(&mut self, family: FamilyId, cursor: &mut Cursor, numbers: &mut Vec<u32>) {
         let shelf = &self.shelves[family as usize];
-        numbers.extend(std::iter::from_fn(|| shelf.next(cursor)).filter(|&number| !self.is_closed(number)));
+        numbers.extend(std::iter::from_fn(|| shelf.next(cursor)));
+        if !self.closed.is_empty() {
+            let all = numbers.len();
+            numbers.retain(|&number| !self.is_closed(number));
+            self.wasted += all - numbers.len();
+        }
     }
 
     /// The hypotheses added since the context had this age, or all.
@@ -249,6 +259,17 @@ impl Context {
         self.closed.push((start, self.next_number()));
     }
 
+    /// Takes out all closed hypotheses, once passing over them has cost as much as that does.
+    pub fn sweep(&mut self) {
+        if self.closed.first().is_some_and(|&(start, _)| self.wasted >= (self.next_number() - start) as usize) {
+            let closed = std::mem::take(&mut self.closed);
+            closed.iter().flat_map(|&(start, end)| start..end).rev().for_each(|number| self.retire(number));
+            self.journal.push(Change::Swept(closed.len() as u32));
+            self.swallowed.extend(closed);
+            self.wasted = 0;
+        }
+    }
+
     /// Whether a hypothesis below `boundary` has been consumed since the context had this age.
     #[inline]
     pub fn has_consumed(&self, age: usize, boundary: u32) -> bool {
@@ -278,8 +299,8 @@ impl Context {
             }
             Change::Consumed(number) | Change::Retired(number) => self.set_in(number, true),
             Change::Revived(number) => self.set_in(number, false),
-            Change::Closed(swallowed) => {
-                self.closed.pop();
+            change @ (Change::Closed(swallowed) | Change::Swept(swallowed)) => {
+                self.closed.pop_if(|_| matches!(change, Change::Closed(_)));
                 self.closed.extend(self.swallowed.drain(self.swallowed.len() - swallowed as usize..));
             }
             Change::Discipline => drop(self.disciplines.pop()),
