@@ -13,6 +13,7 @@ mod forward;
 mod goals;
 mod large_sources;
 mod linear;
+mod lollimon;
 mod manual;
 mod nothing_lost;
 mod prolog;
