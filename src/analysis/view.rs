@@ -54,6 +54,7 @@ impl Logic for View<'_> {
             unrestricted: modality == Some(Modality::Unrestricted),
             outside_in: declaration.outside_in,
             synchronous: declaration.synchronous,
+            restricted: declaration.tabled || declaration.deterministic,
         }
     }
 

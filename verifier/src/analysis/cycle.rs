@@ -113,6 +113,9 @@ impl Run<'_> {
         let premises = plain_premises(self.survey, &clause, rule)
             .filter(|_| rule.head.family == PHASE || rule.premises.is_empty());
         let premises = premises.ok_or("only facts, and forward rules from atoms to atoms, may be repeated")?;
+        if premises.iter().any(|atom| self.logic.declared(atom.family).restricted) {
+            return Err("a premise is tabled or deterministic");
+        }
         let mut values = vec![None; clause.binders.len()];
         self.take(&premises, &step.premises, &mut values, false).ok_or("a premise does not match")?;
         let first_new = self.parameters;

@@ -50,6 +50,8 @@ pub struct Declared {
     pub unrestricted: bool,
     pub outside_in: bool,
     pub synchronous: bool,
+    /// Of a predicate: its calls are tabled or pruned, so that they may not find every match.
+    pub restricted: bool,
 }
 
 /// A well-typed program. Every recursion of the analyses calls `unfold`, which may unwind if a limit is hit.

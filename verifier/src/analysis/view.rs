@@ -19,6 +19,7 @@ impl Logic for Signature {
             unrestricted: declaration.modality() == Some(Modality::Unrestricted),
             outside_in: declaration.has(Role::OutsideIn),
             synchronous: declaration.has(Role::Synchronous),
+            restricted: declaration.has(Role::Tabled) || declaration.has(Role::Deterministic),
         }
     }
 
