@@ -27,6 +27,12 @@ fn an_index_keeps_the_order_of_clauses() {
 }
 
 #[test]
+fn a_test_on_a_part_of_an_argument_is_not_taken_for_a_test_on_the_argument() {
+    let clauses = "p (f X) o- X = k, q X. p (g X Y) o- X = Y, q X. p (f l). q k.";
+    counts(&format!("{TERMS} {clauses}"), &[(1, "p (f k)"), (1, "p (g k k)"), (0, "p (g k l)"), (3, "p Z")]);
+}
+
+#[test]
 fn a_hypothesis_leaves_scope_with_its_goal() {
     counts(
         TERMS,

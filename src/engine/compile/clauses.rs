@@ -13,12 +13,24 @@ impl Function<'_, '_> {
         self.reserve_arguments(equations.len());
         let outer = if matches!(origin, Origin::Hypothesis) { self.unpack_closure(captured) } else { EMPTY };
         let scopes = self.scopes(residual, outer);
+        let premises: Vec<_> = residual.premises.iter().map(|&premise| Formula::of(premise, &scopes)).collect();
+        self.aim_at_first_call(&premises);
         self.head(&equations, scopes[residual.head.depth]);
         self.log_focus(residual, &scopes, origin, (0..residual.premises.len()).collect());
-        let premises: Vec<_> = residual.premises.iter().map(|&premise| Formula::of(premise, &scopes)).collect();
         self.goals(&premises, true);
-        let tests = indexing::tests(&self.body, equations.len(), self.compiler.memory);
+        let tests = indexing::tests(&self.body, &equations, self.compiler.memory);
         Clause { tests, address: self.finish() }
+    }
+
+    /// A variable that is matched straight into the register that passes it on need not be moved there.
+    fn aim_at_first_call(&mut self, premises: &[Formula]) {
+        let call = premises.iter().find_map(|premise| Some((self.compiler.atom(premise.term)?.1, premise.scope)));
+        let Some((arguments, scope)) = call else { return };
+        for (position, argument) in arguments.into_iter().enumerate() {
+            if let Some(variable) = self.as_variable(argument, scope) {
+                self.variables[variable].destination = Some((ARGUMENTS + position) as Register);
+            }
+        }
     }
 
     /// The scope under each number of the clause's binders.
@@ -48,7 +60,7 @@ impl Function<'_, '_> {
                 }
             }
         }
-        self.get(&matches, scope);
+        self.get(&matches, scope, true);
     }
 
     /// Logs the clause with all its variables, which are therefore made now.

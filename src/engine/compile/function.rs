@@ -19,6 +19,8 @@ pub struct Variable {
     run: usize,
     /// Once it has occurred.
     pub register: Option<Register>,
+    /// Where the first call wants it.
+    pub destination: Option<Register>,
     /// Whether nothing can mention it.
     is_unused: bool,
 }
@@ -52,14 +54,25 @@ pub struct Function<'c, 'a> {
     pub variables: Vec<Variable>,
     pub outside_in: bool,
     pub span: Span,
+    /// The argument registers whose terms have been matched, and that no variable has taken since.
+    pub vacated: Vec<Register>,
     registers: usize,
     free: Vec<Register>,
 }
 
 impl<'c, 'a> Function<'c, 'a> {
     pub fn new(compiler: &'c mut Compiler<'a>, outside_in: bool, span: Span) -> Self {
-        let variables = vec![Variable { outer: EMPTY, run: 0, register: None, is_unused: true }];
-        Function { compiler, body: Vec::new(), variables, outside_in, span, registers: ARGUMENTS, free: Vec::new() }
+        let variables = vec![Variable { outer: EMPTY, run: 0, register: None, destination: None, is_unused: true }];
+        Function {
+            compiler,
+            body: Vec::new(),
+            variables,
+            outside_in,
+            span,
+            vacated: Vec::new(),
+            registers: ARGUMENTS,
+            free: Vec::new(),
+        }
     }
 
     /// Adds the code to the program's, and returns its address.
@@ -129,7 +142,7 @@ impl<'c, 'a> Function<'c, 'a> {
 
     pub fn bind(&mut self, outer: Scope, register: Option<Register>) -> Scope {
         let run = if outer + 1 == self.variables.len() { self.variables[outer].run + 1 } else { 0 };
-        self.variables.push(Variable { outer, run, register, is_unused: false });
+        self.variables.push(Variable { outer, run, register, destination: None, is_unused: false });
         self.variables.len() - 1
     }
 

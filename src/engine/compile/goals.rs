@@ -121,7 +121,7 @@ impl Function<'_, '_> {
                 } else {
                     (left, right)
                 };
-                self.with_term(built, scope, |function, register| function.get(&[(register, matched)], scope));
+                self.with_term(built, scope, |function, register| function.get(&[(register, matched)], scope, false));
             }
             Node::Is(result, evaluated) => {
                 let expression = self.expression(evaluated, scope, 0);
@@ -129,7 +129,7 @@ impl Function<'_, '_> {
                 match self.is_new(result, scope) {
                     Some(variable) => self.variables[variable].register = Some(value),
                     None => {
-                        self.get(&[(value, result)], scope);
+                        self.get(&[(value, result)], scope, false);
                         self.release(value);
                     }
                 }

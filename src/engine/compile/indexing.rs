@@ -4,6 +4,7 @@ use crate::engine::code::{
     ARGUMENTS, Candidates, Clause, Code, Expression, Family, FamilyId, Instruction, Operand, Pattern, Register, Switch,
     Test,
 };
+use crate::engine::residuate::Equation;
 use crate::unify::{Cell, Memory};
 use rustc_hash::FxHashMap;
 
@@ -11,22 +12,30 @@ use rustc_hash::FxHashMap;
 const FEW: usize = 8;
 
 /// The tests that follow from a clause's first instructions, up to one that could raise an error or have an effect.
-pub fn tests(body: &[Instruction], arity: usize, memory: &Memory) -> Box<[Test]> {
-    let is_argument = |register: Register| (ARGUMENTS..ARGUMENTS + arity).contains(&usize::from(register));
+pub fn tests(body: &[Instruction], equations: &[Equation], memory: &Memory) -> Box<[Test]> {
+    let equation = |register: Register| equations.get(usize::from(register).checked_sub(ARGUMENTS)?);
+    // The register of an argument that is matched may hold something else afterward.
+    let is_argument = |register| matches!(equation(register), Some(Equation::Eliminated(_)));
+    let matched = equations.iter().filter(|equation| matches!(equation, Equation::Match(_))).count();
     let operand = |expression: &Expression| match *expression {
         Expression::Int(value) => Cell::small_int(value).map(Operand::Known),
         Expression::Value(register) if is_argument(register) => Some(Operand::Argument(register)),
         _ => None,
     };
-    let mut tests = Vec::new();
+    let (mut tests, mut unmatched) = (Vec::new(), matched);
     for instruction in body {
+        let is_matching =
+            unmatched > 0 && matches!(*instruction, Instruction::Get(register, _) if equation(register).is_some());
+        unmatched -= usize::from(is_matching);
         match instruction {
-            &Instruction::Get(register, ref pattern) if is_argument(register) => tests.extend(match *pattern {
-                Pattern::Known(term) => memory.index_key(term).map(|key| Test::Key(register, key)),
-                Pattern::Compound(header, _) => Some(Test::Key(register, header)),
-                Pattern::Value(other) if is_argument(other) => Some(Test::Same(register, other)),
-                _ => None,
-            }),
+            &Instruction::Get(register, ref pattern) if is_argument(register) || is_matching => {
+                tests.extend(match *pattern {
+                    Pattern::Known(term) => memory.index_key(term).map(|key| Test::Key(register, key)),
+                    Pattern::Compound(header, _) => Some(Test::Key(register, header)),
+                    Pattern::Value(other) if is_argument(other) => Some(Test::Same(register, other)),
+                    _ => None,
+                })
+            }
             Instruction::Get(..) | Instruction::Put(..) | Instruction::Log(..) => {}
             Instruction::Compare(how, compared) => match (operand(&compared.0), operand(&compared.1)) {
                 (Some(left), Some(right)) => tests.push(Test::Compare(*how, left, right)),

@@ -116,7 +116,10 @@ impl Function<'_, '_> {
         match self.variables[variable].register {
             Some(register) => Pattern::Value(register),
             None => {
-                let register = self.register();
+                let destination = self.variables[variable].destination;
+                let vacated = self.vacated.iter().position(|&vacated| Some(vacated) == destination);
+                let register =
+                    vacated.map(|position| self.vacated.swap_remove(position)).unwrap_or_else(|| self.register());
                 Pattern::Fresh(*self.variables[variable].register.insert(register))
             }
         }
@@ -202,9 +205,11 @@ impl Function<'_, '_> {
     }
 
     /// Unifies each register with its term: the first-order parts first, so that fewer equations are postponed.
-    pub fn get(&mut self, equations: &[(Register, Term)], scope: Scope) {
+    /// If `vacate`, nothing else needs what the registers hold.
+    pub fn get(&mut self, equations: &[(Register, Term)], scope: Scope, vacate: bool) {
         let mut deferred = Vec::new();
         for &(register, term) in equations {
+            self.vacated.extend(vacate.then_some(register));
             let pattern = self.matched(term, scope, 0, &mut deferred);
             self.emit(Instruction::Get(register, pattern));
         }
