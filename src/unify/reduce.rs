@@ -112,7 +112,13 @@ impl Memory {
         if header.functor() == Functor::APPLY {
             let mut parts = Arguments::from_slice(self.arguments(term));
             parts.iter_mut().for_each(|part| *part = self.substitute(*part, substitution, depth));
-            return self.apply(parts[0], &parts[1..]);
+            // A variable's value is left for `resolve`, or a chain of them would be copied whole each time.
+            let is_postponed = self.argument(term, 0).is_variable();
+            return if is_postponed {
+                self.compound(Functor::APPLY, &parts)
+            } else {
+                self.apply(parts[0], &parts[1..])
+            };
         }
         let (address, mut traits) = (self.heap.len(), Traits::LITERAL);
         self.heap.resize(address + 1 + header.arity(), Cell::NIL);

@@ -75,9 +75,9 @@ impl Memory {
         true
     }
 
-    /// Whether a resolved term applies a variable.
+    /// Whether a term applies a variable, which is unbound if the term is resolved.
     #[inline]
-    pub(super) fn is_flexible(&self, term: Cell) -> bool {
+    pub fn is_flexible(&self, term: Cell) -> bool {
         term.tag() == Tag::Compound
             && self.header(term).functor() == Functor::APPLY
             && self.argument(term, 0).is_variable()

@@ -23,6 +23,8 @@ pub struct Reader {
     /// By address, with the round in which each was read. Clearing them would cost each solution the whole heap.
     on_heap: Vec<(u32, Term)>,
     in_store: Vec<(u32, Term)>,
+    /// What each variable applied to arguments reduces to. Reducing it again would make a copy that no memo knows.
+    reduced: FxHashMap<Vec<Cell>, Cell>,
     round: u32,
     tasks: Vec<Task>,
     done: Vec<Term>,
@@ -54,7 +56,7 @@ impl Reader {
             *self = Reader::default();
         }
         self.round += 1;
-        (self.variables, self.parameters, self.positions) = Default::default();
+        (self.variables, self.parameters, self.positions, self.reduced) = Default::default();
         self.values = values;
     }
 
@@ -89,7 +91,10 @@ impl Reader {
 
     #[inline]
     fn visit(&mut self, term: Cell, memory: &mut Memory, terms: &mut Terms) {
-        let term = memory.resolve(term);
+        let mut term = memory.deref(term);
+        if memory.is_flexible(term) {
+            term = *self.reduced.entry(memory.arguments(term).to_vec()).or_insert_with(|| memory.resolve(term));
+        }
         let read = match (term.tag(), memory.as_integer(term), term.as_string()) {
             (_, Some(integer), _) => terms.make(Node::Int(integer)),
             (_, _, Some(text)) => terms.make(Node::Str(text)),
