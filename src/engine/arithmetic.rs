@@ -1,10 +1,11 @@
 //! Integer arithmetic in 64 bits. An overflow stops the search.
 
+use super::Stop;
 use super::code::{Address, Code, Expression, FAIL, Register};
 use super::machine::{Machine, Surroundings};
 use crate::limits::deep;
 use crate::logic::{Comparison, Operator};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::unify::{Cell, Tag};
 use rustc_hash::FxHashMap;
 
@@ -142,11 +143,12 @@ impl Machine {
 
     #[cold]
     fn fault(&mut self, fault: Fault, span: Span) -> Address {
-        match fault {
-            Fault::Unbound => self.error(span, "an operand is unbound"),
-            Fault::NotANumber => self.error(span, "an operand is not an integer expression"),
-            Fault::DivisionByZero => self.error(span, "division by zero"),
-            Fault::Overflow => self.limit(span, "integer overflow: the result does not fit in 64 bits"),
-        }
+        let message = match fault {
+            Fault::Unbound => "an operand is unbound",
+            Fault::NotANumber => "an operand is not an integer expression",
+            Fault::DivisionByZero => "division by zero",
+            Fault::Overflow => return self.limit(span, "integer overflow: the result does not fit in 64 bits"),
+        };
+        self.halt(Stop::Arithmetic(Diagnostic::error(span, message)))
     }
 }

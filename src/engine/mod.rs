@@ -56,6 +56,8 @@ impl Settings {
 pub enum Stop {
     Limit(Diagnostic),
     Error(Diagnostic),
+    /// An error in evaluating the goal that its span marks.
+    Arithmetic(Diagnostic),
 }
 
 /// A program's clauses by their heads, kept up to date as it grows.

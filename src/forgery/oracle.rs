@@ -77,7 +77,7 @@ fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -> Ou
         Ok(!search.was_cut_short())
     });
     match ended {
-        Err(Stop::Error(error)) => Outcome { error: Some(error.message), ..outcome },
+        Err(Stop::Error(error) | Stop::Arithmetic(error)) => Outcome { error: Some(error.message), ..outcome },
         Err(Stop::Limit(limit)) if is_arithmetic(&limit.message) => Outcome { error: Some(limit.message), ..outcome },
         ended => Outcome { is_complete: ended.unwrap_or(false), ..outcome },
     }

@@ -123,6 +123,10 @@ impl Session<'_> {
         let (diagnostic, outcome, status) = match stop {
             Stop::Limit(diagnostic) => (diagnostic, Status::Undecided, ItemStatus::Undecided),
             Stop::Error(diagnostic) => (diagnostic, Status::Error, ItemStatus::Fails),
+            Stop::Arithmetic(mut diagnostic) => {
+                diagnostic.message += &format!(" in `{}`", self.sources.excerpt(diagnostic.span));
+                (diagnostic, Status::Error, ItemStatus::Fails)
+            }
         };
         self.tell(diagnostic, outcome);
         status

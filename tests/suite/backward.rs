@@ -109,6 +109,15 @@ fn a_fault_at_run_time_is_located() {
 }
 
 #[test]
+fn an_arithmetic_error_names_its_goal() {
+    let folder = Folder::with("p.pl", "p(X, Y) :- Y is 1 // X.\n");
+    for (goal, fault) in [("p(_, _)", "an operand is unbound"), ("p(0, _)", "division by zero")] {
+        let report = folder.run(&["query", "p.pl", goal, "--json"]).exits(2).json();
+        assert_eq!(report["diagnostics"][0]["message"], format!("{fault} in `Y is 1 // X`"));
+    }
+}
+
+#[test]
 fn output_appears_in_the_order_of_search() {
     let folder = Folder::with("p.lo", format!("{TERMS} p k. p (f l)."));
     folder.run(&["query", "p.lo", "p X, write \"got \", write X, nl, zero"]).exits(1).says("got k\ngot f l\n");
