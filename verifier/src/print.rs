@@ -24,22 +24,28 @@ fn usual_names(operator: Role) -> &'static [&'static str] {
     }
 }
 
+/// These are visible, and run from left to right: ASCII, Latin, Greek, Cyrillic, arrows and operators, kana and Han.
+fn is_legible(c: char) -> bool {
+    matches!(c, '!'..='~' | 'À'..='ſ' | 'Α'..='Ρ' | 'Σ'..='ω' | 'Ѐ'..='џ' | '←'..='⋿' | 'ぁ'..='ゖ' | 'ァ'..='ヺ' | '一'..='鿿')
+}
+
 fn is_plain(name: &str) -> bool {
-    let is_odd = |c: char| c.is_whitespace() || "(){}`\"#,\\…".contains(c) || c != '\'' && c.escape_debug().len() > 1;
+    let is_odd = |c: char| !is_legible(c) || "(){}`\"#,\\⋯".contains(c);
     let is_number = name.strip_prefix('-').unwrap_or(name).bytes().all(|byte| byte.is_ascii_digit()) && name != "-";
     !(is_number || RESERVED.contains(&name) || name.starts_with(['_', '?', '!', '@']) || name.contains(is_odd))
 }
 
 impl Signature {
-    /// A constant's name: quoted if it is odd, numbered if it is not unique, and with its operation if that surprises.
+    /// A constant's name: quoted if it is odd, numbered if it may not be unique, and with its operation if that surprises.
     pub fn name(&self, constant: Constant) -> String {
         let name = self[constant].name.as_str();
         self.terms.fuel.spend(name.len() / 4);
         let mut shown = match is_plain(name) {
             true => name.to_owned(),
-            false => format!("`{}`", name.escape_debug().to_string().replace('`', "\\`")),
+            false => format!("`{}`", name.escape_default().to_string().replace('`', "\\`")),
         };
-        if self.namesakes[name] > 1 {
+        // A letter of one script may look like that of another.
+        if self.namesakes[name] > 1 || !shown.is_ascii() {
             shown += &format!("#{}", constant.0);
         }
         if let Some(operator) = self[constant].operator().filter(|&role| !usual_names(role).contains(&name)) {
@@ -124,7 +130,8 @@ impl Printer<'_> {
             Node::Int(integer) => self.text += &integer.to_string(),
             Node::Str(string) => {
                 let text = terms.text(string);
-                self.text += &format!("{:?}", &text[..text.ceil_char_boundary(LONGEST)])
+                self.text +=
+                    &format!("\"{}\"", text[..text.ceil_char_boundary(LONGEST)].escape_default()).replace("\\'", "'")
             }
             Node::Lam(body) => self.after(&format!("_{} \\ ", depth + 1), body, depth + 1, Place::Alone),
             Node::Pi(domain, body) if !terms.mentions(body, 0) => {

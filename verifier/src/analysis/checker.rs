@@ -134,6 +134,11 @@ impl Analyses {
         if let Some((_, clause, place)) = found.calls.iter().find(|call| lemmas.group(call.0) > lemmas.group(lemma)) {
             return Err(explain(signature, lemmas, lemma, &Fault::at(clause, *place, "a call goes to a later group")));
         }
+        if local.is_none() && lemmas[lemma].family == PHASE && lemmas[lemma].is_termination() {
+            let mut modes = survey.hosts.iter().flat_map(|&host| lemmas.about(host));
+            let covers = modes.all(|&id| !lemmas.is_declared(id) || found.uses.contains(&id));
+            ensure!(covers, "saturation covers the declared modes of a predicate that assumes a forward rule");
+        }
         signature.terms.fuel.spend(found.sites.iter().map(|site| site.state.ground.len()).sum());
         self.postponing.extend(found.postpones.then_some(owner));
         self.uses.entry(owner).or_default().extend(found.uses);

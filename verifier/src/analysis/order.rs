@@ -4,7 +4,7 @@ use super::clause::{Atom, Clause, EQUATION, Quantifier, Variable};
 use super::lemma::{LemmaId, Lemmas, Order, Property, Relation};
 use super::logic::{Constant, Form, Head, Logic, Term, parts};
 use super::occurrences::Occurrences;
-use super::projection::{binds_base_types, is_determinate};
+use super::projection::{binds_base_types, is_determinate, under_lambdas};
 use super::survey::{Survey, target};
 use super::walk::{Solved, State};
 use std::rc::Rc;
@@ -326,10 +326,7 @@ impl<'a> Comparer<'a> {
 
     /// The family of a term, if its head tells.
     fn family(&mut self, term: Term) -> Option<Constant> {
-        let mut term = self.logic.unfold(term);
-        while let Form::Lam(body) = self.logic.form(term) {
-            term = self.logic.unfold(body);
-        }
+        let term = under_lambdas(self.logic, term);
         let classifier = match self.logic.form(term) {
             Form::Root(Head::Constant(constant), _) => self.logic.declared(constant).classifier,
             Form::Root(Head::Parameter(number), _) => self.clause.binders.get(number as usize)?.classifier,
@@ -340,9 +337,9 @@ impl<'a> Comparer<'a> {
 
     /// Whether `term` is `pattern` with its holes filled, by first-order matching.
     pub fn is_instance(&mut self, term: Term, pattern: Term) -> bool {
-        let pattern = self.logic.unfold(pattern);
-        // The type of a hole is known only from the place in which it stands.
-        let bare = matches!(self.logic.form(pattern), Form::Root(head, _) if self.hole(head).is_some());
+        let body = under_lambdas(self.logic, pattern);
+        // The type of a hole is known only from the place in which it stands, and a λ does not show its own.
+        let bare = matches!(self.logic.form(body), Form::Root(head, _) if self.hole(head).is_some());
         !bare && self.matches(term, pattern, term, self.clause.binders.len() + self.fresh.len())
     }
 

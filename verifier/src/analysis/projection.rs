@@ -3,14 +3,20 @@
 use super::logic::{Constant, Form, Head, Logic, Term, parts};
 use rustc_hash::FxHashSet;
 
-/// Whether a term has one size at all its types: no variable of its leading λs is its body or has arguments.
-pub fn is_determinate(logic: &mut dyn Logic, term: Term) -> bool {
+/// What stands under a term's leading λs.
+pub fn under_lambdas(logic: &mut dyn Logic, term: Term) -> Term {
     let mut body = logic.unfold(term);
-    if !matches!(logic.form(body), Form::Lam(_)) {
-        return true;
-    }
     while let Form::Lam(inner) = logic.form(body) {
         body = logic.unfold(inner);
+    }
+    body
+}
+
+/// Whether a term has one size at all its types: no variable of its leading λs is its body or has arguments.
+pub fn is_determinate(logic: &mut dyn Logic, term: Term) -> bool {
+    let body = under_lambdas(logic, term);
+    if body == logic.unfold(term) {
+        return true;
     }
     let (mut pending, mut seen) = (vec![(body, 0)], FxHashSet::default());
     while let Some((part, depth)) = pending.pop() {
