@@ -5,15 +5,16 @@ use crate::certificate::Writer;
 use crate::logic::{Goal, Program};
 use crate::report::Found;
 use lollicert_verify::Record;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 /// What one program asks, with the position of each directive's item.
 #[derive(Default)]
 pub struct Asked {
-    /// For each section, how many answers its directive needs.
-    pub queries: Vec<(u64, usize)>,
-    /// As [`crate::analysis::subject`] gives them.
-    pub claims: Vec<(String, usize)>,
+    /// For each section, how many answers its directive allows.
+    pub queries: Vec<(RangeInclusive<u64>, usize)>,
+    /// As [`crate::analysis::subject`] gives them, each with whether it may be assumed.
+    pub claims: Vec<(String, bool, usize)>,
 }
 
 impl Session<'_> {

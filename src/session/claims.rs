@@ -21,8 +21,10 @@ impl Session<'_> {
     pub fn finish_program(&mut self, program: &mut Program) {
         let (claims, positions): (Vec<_>, Vec<_>) = std::mem::take(&mut self.claims).into_iter().unzip();
         if let Purpose::Outline { .. } = self.purpose {
-            let subjects = claims.iter().map(|claim| analysis::subject(&claim.statement)).zip(positions);
-            self.asking.claims = subjects.filter_map(|(subject, position)| Some((subject?, position))).collect();
+            let asked = claims.iter().zip(positions).filter_map(|(claim, position)| {
+                Some((analysis::subject(&claim.statement)?, claim.trusted || !self.thawed.is_empty(), position))
+            });
+            self.asking.claims = asked.collect();
             return self.end_program(program, Vec::new());
         }
         let deadline = self.deadline();

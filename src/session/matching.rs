@@ -5,7 +5,7 @@ use super::{Options, Purpose, Session};
 use crate::certificate::Writer;
 use crate::report::{Item, Report, Status};
 use lollicert_verify::{self as verifier, Certificate, Identity};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
 use std::path::Path;
 
@@ -86,24 +86,28 @@ impl Source {
     fn same_questions(&self, source: &Identity, asked: &Asked, certified: &Identity) -> Result<(), Mismatch> {
         let lacks = |position| Mismatch::Other(format!("it lacks the source's {}", self.directive(position)));
         let mut sections = stacks(certified.queries.iter().copied());
-        for ((goal, _), &(needed, position)) in source.queries.iter().zip(&asked.queries) {
-            let answers = sections.get_mut(goal).and_then(Vec::pop).ok_or_else(|| lacks(position))?;
-            if answers < needed {
-                let directive = self.directive(position);
-                return Err(Mismatch::TooFewAnswers(format!("it has {answers} of {needed} answers to {directive}")));
+        for ((goal, _), (allowed, position)) in source.queries.iter().zip(&asked.queries) {
+            let answers = sections.get_mut(goal).and_then(Vec::pop).ok_or_else(|| lacks(*position))?;
+            if !allowed.contains(&answers) {
+                let (needed, directive) = (*allowed.start(), self.directive(*position));
+                return Err(match answers < needed {
+                    true => Mismatch::TooFewAnswers(format!("it has {answers} of {needed} answers to {directive}")),
+                    false => Mismatch::Other(format!("it has more answers than {directive} expects")),
+                });
             }
         }
-        let mut claims = stacks(certified.claims.iter().map(|subject| (subject, ())));
-        for (subject, position) in &asked.claims {
-            claims.get_mut(subject).and_then(Vec::pop).ok_or_else(|| lacks(*position))?;
+        let claims: FxHashSet<_> = certified.claims.iter().map(|(subject, assumed)| (subject, *assumed)).collect();
+        for (subject, may_assume, position) in asked.claims.iter().filter(|it| !claims.contains(&(&it.0, false))) {
+            if !claims.contains(&(subject, true)) {
+                return Err(lacks(*position));
+            } else if !may_assume {
+                return Err(Mismatch::Other(format!("it only assumes the source's {}", self.directive(*position))));
+            }
         }
-        // The analysis lists an assumed member of a group by itself.
-        let is_stated = |subject: &str| {
-            asked.claims.iter().any(|(stated, _)| stated.split_inclusive(';').any(|member| member == subject))
-        };
+        let stated: FxHashSet<_> = asked.claims.iter().map(|(subject, ..)| subject).collect();
         if sections.values().any(|left| !left.is_empty()) {
             Err(Mismatch::Other("it has a query that the source does not ask".to_owned()))
-        } else if claims.iter().any(|(subject, left)| !left.is_empty() && !is_stated(subject)) {
+        } else if claims.iter().any(|(subject, _)| !stated.contains(subject)) {
             Err(Mismatch::Other("it has a claim that the source does not make".to_owned()))
         } else {
             Ok(())

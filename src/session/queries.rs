@@ -188,7 +188,7 @@ impl Session<'_> {
         if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
             writer.end_query();
             let needed = expected.filter(|_| limit != Some(0)).unwrap_or(0).saturating_sub(found.constrained);
-            self.asking.queries.push((needed, position));
+            self.asking.queries.push((needed..=expected.unwrap_or(u64::MAX), position));
         }
         let status = match (stop, expected) {
             (Some(stop), _) => self.tell_stop(stop),

@@ -21,5 +21,6 @@ mod repl;
 mod runaway;
 mod saved_files;
 mod schemas;
+mod sources;
 mod support;
 mod tabling;

@@ -21,8 +21,8 @@ pub struct Identity {
     pub declarations: Vec<(String, [u8; 32])>,
     /// For each section, a digest of its goal and its place in the program, and the number of its answers.
     pub queries: Vec<([u8; 32], u64)>,
-    /// The directives that were proved or assumed. Only the verifier fills this in.
-    pub claims: Vec<String>,
+    /// The directives, each with whether it was only assumed. Only the verifier fills this in.
+    pub claims: Vec<(String, bool)>,
 }
 
 impl Identity {

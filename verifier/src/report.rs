@@ -69,8 +69,9 @@ impl Certificate {
     pub(crate) fn accepted(path: String, programs: Vec<(Identity, Findings)>) -> Self {
         let (mut certificate, count) = (Certificate { path, ..Certificate::default() }, programs.len());
         for (number, (mut identity, mut findings)) in (1..).zip(programs) {
-            for claim in findings.claims.iter_mut().chain(&mut findings.assumptions) {
-                identity.claims.extend(claim.subject.clone());
+            let proved = findings.claims.len();
+            for (position, claim) in findings.claims.iter_mut().chain(&mut findings.assumptions).enumerate() {
+                identity.claims.extend(claim.subject.clone().map(|subject| (subject, position >= proved)));
                 if count > 1 {
                     claim.statement += &format!("  # in program {number} of {count}");
                 }
