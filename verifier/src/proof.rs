@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 
 /// Formulas wait in `pending`, the next one last, to be inverted on the left before `goal` is proved.
 struct Inversion {
-    pending: Vec<Term>,
+    /// Each is under so many of the `values`. Only the hypotheses in them are ever built.
+    pending: Vec<(Term, usize)>,
+    values: Vec<Term>,
     proof: Proof,
     goal: Term,
 }
@@ -133,9 +135,9 @@ impl Prover<'_> {
             }
             (Node::Pi(domain, body), Step::Assume(rest)) if self.is_implication(goal, domain, body) => {
                 let terms = &mut self.signature.terms;
-                inversion(vec![terms.make(Node::Bang(domain))], rest, terms.strengthen(body))
+                inversion(terms.make(Node::Bang(domain)), &[], rest, terms.strengthen(body))
             }
-            (Node::Lolli(antecedent, body), Step::Assume(rest)) => inversion(vec![antecedent], rest, body),
+            (Node::Lolli(antecedent, body), Step::Assume(rest)) => inversion(antecedent, &[], rest, body),
             (Node::With(a, b), Step::Pair(p, q)) => {
                 self.branches(Task::Prove(p, a), Task::Prove(q, b));
                 return Ok(());
@@ -199,8 +201,7 @@ impl Prover<'_> {
         let Node::Monad(conclusion) = self.signature.terms.node(head) else {
             reject!("a forward step does not end in the monad")
         };
-        let conclusion = self.signature.terms.instantiate(conclusion, &self.values);
-        self.tasks.insert(below_premises, inversion(vec![conclusion], rest, goal));
+        self.tasks.insert(below_premises, inversion(conclusion, &self.values, rest, goal));
         Ok(())
     }
 
@@ -276,7 +277,7 @@ impl Prover<'_> {
     }
 
     /// Left rules for the synchronous connectives.
-    fn invert(&mut self, Inversion { mut pending, mut proof, goal }: Inversion) -> Checked {
+    fn invert(&mut self, Inversion { mut pending, mut values, mut proof, goal }: Inversion) -> Checked {
         self.enter();
         let mut names: &[u32] = &[];
         loop {
@@ -285,26 +286,33 @@ impl Prover<'_> {
                 (names, proof) = (self.nodes.operands(more), rest);
                 continue;
             }
-            let Some(formula) = pending.pop() else { break };
+            let Some((formula, binders)) = pending.pop() else { break };
+            values.truncate(binders);
             let mut name = || match names.split_off_first() {
                 Some(&name) => Ok(name),
                 None => reject!("`bind` has too few names"),
             };
-            match self.signature.terms.node(formula) {
-                Node::One => {}
-                Node::Tensor(left, right) => pending.extend([right, left]),
-                Node::Exists(domain, body) => {
-                    let parameter = self.signature.bind(name()?, domain)?;
-                    pending.push(self.signature.terms.instantiate(body, &[parameter]));
+            let (hypothesis, modality) = match self.signature.terms.node(formula) {
+                Node::One => continue,
+                Node::Tensor(left, right) => {
+                    pending.extend([(right, binders), (left, binders)]);
+                    continue;
                 }
-                Node::Bang(inner) => self.resources.assume(Some(name()?), inner, Modality::Unrestricted),
-                Node::Affine(inner) => self.resources.assume(Some(name()?), inner, Modality::Affine),
+                Node::Exists(domain, body) => {
+                    let domain = self.signature.terms.instantiate(domain, &values);
+                    values.push(self.signature.bind(name()?, domain)?);
+                    pending.push((body, values.len()));
+                    continue;
+                }
                 Node::Plus(..) | Node::Zero => {
                     ensure!(names.is_empty(), "`bind` has too many names");
-                    return self.cases(formula, Inversion { pending, proof, goal });
+                    return self.cases(formula, Inversion { pending, values, proof, goal });
                 }
-                _ => self.resources.assume(Some(name()?), formula, Modality::Linear),
-            }
+                Node::Bang(inner) => (inner, Modality::Unrestricted),
+                Node::Affine(inner) => (inner, Modality::Affine),
+                _ => (formula, Modality::Linear),
+            };
+            self.resources.assume(Some(name()?), self.signature.terms.instantiate(hypothesis, &values), modality);
         }
         ensure!(names.is_empty(), "`bind` has too many names");
         self.tasks.push(Task::Prove(proof, goal));
@@ -312,18 +320,27 @@ impl Prover<'_> {
     }
 
     /// `⊕` and `0` on the left.
-    fn cases(&mut self, formula: Term, Inversion { pending, proof, goal }: Inversion) -> Checked {
-        self.signature.terms.fuel.spend(pending.len());
-        let branch = |side, proof| inversion([&pending[..], &[side]].concat(), proof, goal);
+    fn cases(&mut self, formula: Term, Inversion { pending, values, proof, goal }: Inversion) -> Checked {
+        self.signature.terms.fuel.spend(pending.len() + values.len());
+        let branch = |side, proof| {
+            let pending = [&pending[..], &[(side, values.len())]].concat();
+            Task::Invert(Box::new(Inversion { pending, values: values.clone(), proof, goal }))
+        };
         match (self.signature.terms.node(formula), self.nodes.entry(proof).step) {
             (Node::Plus(a, b), Step::Case(p, q)) => self.branches(branch(a, p), branch(b, q)),
             (Node::Zero, Step::Absurd) => self.resources.absorb(),
-            _ => reject!("the proof has the wrong form for the hypothesis {}", self.signature.show(formula)),
+            _ => reject!(
+                "the proof has the wrong form for the hypothesis {}",
+                self.signature.show_under(formula, &values)
+            ),
         }
         Ok(())
     }
 }
 
-fn inversion(pending: Vec<Term>, proof: Proof, goal: Term) -> Task {
-    Task::Invert(Box::new(Inversion { pending, proof, goal }))
+/// Inverts `[values]formula`.
+fn inversion(formula: Term, values: &[Term], proof: Proof, goal: Term) -> Task {
+    let mut pending = Vec::with_capacity(4);
+    pending.push((formula, values.len()));
+    Task::Invert(Box::new(Inversion { pending, values: values.to_vec(), proof, goal }))
 }

@@ -9,7 +9,7 @@ struct Hypothesis {
     /// A clause of the program has none.
     name: Option<u32>,
     /// The position of the hypothesis whose name it hides.
-    hides: Option<usize>,
+    hides: Option<u32>,
     formula: Term,
     modality: Modality,
     used: bool,
@@ -39,11 +39,14 @@ pub struct Consumption {
     slack: bool,
 }
 
+/// Names that differ only in their last bits share a node of the map, since a proof tends to count them up.
+const BLOCK: u32 = 16;
+
 #[derive(Default)]
 pub struct Resources {
     hypotheses: Vec<Hypothesis>,
     /// Of the newest hypothesis with each name. A name that is out of scope keeps a stale position.
-    positions: BTreeMap<u32, usize>,
+    positions: BTreeMap<u32, [u32; BLOCK as usize]>,
     /// The positions that were consumed, in order.
     log: Vec<usize>,
     marks: Marks,
@@ -56,9 +59,15 @@ impl Resources {
 
     pub fn assume(&mut self, name: Option<u32>, formula: Term, modality: Modality) {
         let hides = name.and_then(|name| {
-            self.positions.insert(name, self.hypotheses.len()).filter(|&old| self.is_named(old, name))
+            let old = self.set_position(name, self.depth() as u32);
+            self.is_named(old as usize, name).then_some(old)
         });
         self.hypotheses.push(Hypothesis { name, hides, formula, modality, used: false });
+    }
+
+    /// Returns the position that the name had.
+    fn set_position(&mut self, name: u32, position: u32) -> u32 {
+        std::mem::replace(&mut self.positions.entry(name / BLOCK).or_default()[(name % BLOCK) as usize], position)
     }
 
     fn is_named(&self, position: usize, name: u32) -> bool {
@@ -66,7 +75,8 @@ impl Resources {
     }
 
     pub fn position(&self, name: u32) -> Checked<usize> {
-        let Some(&position) = self.positions.get(&name).filter(|&&position| self.is_named(position, name)) else {
+        let position = self.positions.get(&(name / BLOCK)).map(|block| block[(name % BLOCK) as usize] as usize);
+        let Some(position) = position.filter(|&position| self.is_named(position, name)) else {
             reject!("hypothesis {name} is out of scope")
         };
         Ok(position)
@@ -105,7 +115,9 @@ impl Resources {
             if modality == Modality::Linear && !used && Some(self.depth()) >= self.marks.slack {
                 return Err(formula);
             }
-            self.positions.extend(name.zip(hides));
+            if let Some((name, hidden)) = name.zip(hides) {
+                self.set_position(name, hidden);
+            }
         }
         self.marks.slack = self.marks.slack.min(Some(depth));
         Ok(())
