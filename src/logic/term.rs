@@ -118,7 +118,6 @@ impl Node {
 #[derive(Clone, Copy)]
 struct Entry {
     node: Node,
-    hash: u32,
     /// One more than the greatest index that no binder inside binds.
     loose: u32,
     has_parameters: bool,
@@ -129,7 +128,8 @@ struct Entry {
 pub struct Terms {
     entries: Vec<Entry>,
     spines: Vec<Term>,
-    table: HashTable<Term>,
+    /// With their hashes, so that growing the table reads no entry.
+    table: HashTable<(Term, u32)>,
 }
 
 /// Spreads a stored hash over the 64 bits that the table reads.
@@ -182,20 +182,17 @@ impl Terms {
 
     pub fn root(&mut self, head: Head, arguments: &[Term]) -> Term {
         let hash = FxBuildHasher.hash_one((head, arguments)) as u32;
-        let same =
-            |&known: &Term| matches!(self.node(known), Node::Root(h, z) if h == head && self.arguments(z) == arguments);
-        if let Some(&known) = self.table.find(spread(hash), same) {
+        let same = |node| matches!(node, Node::Root(h, z) if h == head && self.arguments(z) == arguments);
+        if let Some(known) = self.find(hash, same) {
             return known;
         }
         let spine = Spine { start: self.spines.len() as u32, length: arguments.len() as u32 };
         self.spines.extend_from_slice(arguments);
         let loose = if let Head::Bound(index) = head { index + 1 } else { 0 };
-        self.insert(Entry {
-            node: Node::Root(head, spine),
+        self.insert(
+            Entry { node: Node::Root(head, spine), loose, has_parameters: matches!(head, Head::Param(_)) },
             hash,
-            loose,
-            has_parameters: matches!(head, Head::Param(_)),
-        })
+        )
     }
 
     pub fn constant(&mut self, constant: Constant) -> Term {
@@ -231,13 +228,16 @@ impl Terms {
             _ => {}
         }
         let hash = FxBuildHasher.hash_one(node) as u32;
-        match self.table.find(spread(hash), |&known| self.node(known) == node) {
-            Some(&known) => known,
-            None => self.insert(Entry { node, hash, loose: 0, has_parameters: false }),
-        }
+        let known = self.find(hash, |known| known == node);
+        known.unwrap_or_else(|| self.insert(Entry { node, loose: 0, has_parameters: false }, hash))
     }
 
-    fn insert(&mut self, mut entry: Entry) -> Term {
+    #[inline]
+    fn find(&self, hash: u32, is_same: impl Fn(Node) -> bool) -> Option<Term> {
+        self.table.find(spread(hash), |&(term, known)| known == hash && is_same(self.node(term))).map(|&(term, _)| term)
+    }
+
+    fn insert(&mut self, mut entry: Entry, hash: u32) -> Term {
         let term = Term(self.entries.len() as u32);
         self.entries.push(entry);
         self.for_each_part(term, |part, binders| {
@@ -245,8 +245,7 @@ impl Terms {
             entry.has_parameters |= self.has_parameters(part);
         });
         self.entries[term.0 as usize] = entry;
-        let entries = &self.entries;
-        self.table.insert_unique(spread(entry.hash), term, |known| spread(entries[known.0 as usize].hash));
+        self.table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
         term
     }
 }
