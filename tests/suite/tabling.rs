@@ -43,6 +43,14 @@ fn an_endless_table_yields_its_answers_and_lets_another_finish() {
 }
 
 #[test]
+fn endless_new_calls_starve_no_answer() {
+    // The answer comes from further down than one sweep goes, and reaches `q` through a second caller.
+    let program =
+        ":- table p/1, q/0, r/0.\np(N) :- M is N + 1, p(M).\np(3000).\nq :- p(0), fail.\nq :- r.\nr :- p(0).\n";
+    Folder::with("p.pl", program).run(&["query", "p.pl", "q", "--timeout", "60"]).exits(0);
+}
+
+#[test]
 fn a_call_is_tabled_together_with_its_hypotheses() {
     let program = "t : type. k : t. e : t -> t -> o. p : t -> t -> o. #tabled p.
         p X Y o- e X Y. p X Z o- p X Y, p Y Z. loop : o. #tabled loop. loop <= (e k k => loop).";

@@ -40,8 +40,8 @@ impl Machine {
         let (note, schedule) = (self.memory.store.note(call), &mut self.tabling.schedule);
         let is_new = note.number() == 0;
         if is_new {
-            *note =
-                Cell::count(schedule.add_entry(call, rigid as u16, flexible as u16, hypotheses.len() as u32) as usize);
+            let (caller, hypotheses) = (self.tabling.owner, hypotheses.len() as u32);
+            *note = Cell::count(schedule.add_entry(caller, call, rigid as u16, flexible as u16, hypotheses) as usize);
         }
         let entry = note.number();
         let called = &schedule.entries[entry as usize];

@@ -1,7 +1,7 @@
 //! Tabled search, `𝒯; Γ ⇒ P`, by the multi-stage strategy.
 //!
 //! Each variant of a call has an entry, whose answers are found by tasks that start from an empty heap and context.
-//! A task that calls an unfinished entry is suspended, and resumed with the answers of each later stage.
+//! A task that calls an unfinished entry is suspended, and resumed with the answers of each later stage or sweep.
 //! Ordinary search is never suspended: it takes answers as they come, and lends the machine to the tasks meanwhile.
 
 mod admission;
@@ -10,6 +10,7 @@ mod calls;
 mod schedule;
 mod scopes;
 mod subordination;
+mod sweep;
 mod tasks;
 
 pub use admission::admit;

@@ -1,5 +1,6 @@
 //! The entries, their suspended consumers, and the order in which tasks run.
 
+use super::sweep::Sweep;
 use super::tasks::Suspension;
 use crate::unify::Cell;
 use rustc_hash::FxHashSet;
@@ -7,6 +8,9 @@ use std::collections::VecDeque;
 
 /// The entry that stands for the query, when that runs as a task. It has no call and no answers.
 pub const QUERY: u32 = 0;
+
+/// A sweep may start so many entries, and this many more for each earlier sweep that wanted more.
+const STARTS: usize = 1 << 10;
 
 #[derive(Default)]
 pub struct Entry {
@@ -23,7 +27,7 @@ pub struct Entry {
     is_new: bool,
     is_dirty: bool,
     consumers: Vec<u32>,
-    /// The consumer that made the call first. As in depth-first search, it need not wait for the next stage.
+    /// When stages are counted, the consumer that made the call first. It need not wait for the next stage.
     first_caller: Option<u32>,
     /// The consumers that find answers for it.
     suspended: Vec<u32>,
@@ -59,21 +63,31 @@ pub struct Schedule {
     pub entries: Vec<Entry>,
     pub consumers: Vec<Consumer>,
     queue: VecDeque<Queued>,
-    /// The entries that have answers from this stage.
+    /// The entries whose new answers wait for the next stage or sweep.
     dirty: Vec<u32>,
+    /// Without it, sweeps take the place of stages.
     stages_left: Option<u64>,
+    sweep: Sweep,
+    /// How many entries this sweep has started, and may start. New calls could go on for ever.
+    started: usize,
+    allowance: usize,
+    deferred: Vec<Queued>,
     pub was_cut_short: bool,
     pub bytes: usize,
 }
 
 impl Schedule {
     pub fn new(stages: Option<u64>) -> Self {
-        Schedule { entries: vec![Entry::default()], stages_left: stages, ..Schedule::default() }
+        let (entries, allowance) = (vec![Entry::default()], if stages.is_some() { usize::MAX } else { STARTS });
+        let mut schedule = Schedule { entries, stages_left: stages, allowance, ..Schedule::default() };
+        schedule.sweep.add_entry(QUERY);
+        schedule
     }
 
-    pub fn add_entry(&mut self, call: Cell, rigid: u16, flexible: u16, hypotheses: u32) -> u32 {
+    pub fn add_entry(&mut self, caller: u32, call: Cell, rigid: u16, flexible: u16, hypotheses: u32) -> u32 {
         let entry = self.entries.len() as u32;
         self.entries.push(Entry { rigid, flexible, hypotheses, is_new: true, ..Entry::default() });
+        self.sweep.add_entry(caller);
         self.queue.push_back(Queued::Generate(entry, call));
         self.bytes += size_of::<Entry>() + size_of::<Queued>();
         entry
@@ -91,7 +105,7 @@ impl Schedule {
             suspension: Some(suspension),
         });
         called.consumers.push(number);
-        called.first_caller = called.first_caller.or(is_first_caller.then_some(number));
+        called.first_caller = called.first_caller.or(self.stages_left.and(is_first_caller.then_some(number)));
         self.entries[owner as usize].suspended.push(number);
     }
 
@@ -100,7 +114,7 @@ impl Schedule {
         let entry = &mut self.entries[number as usize];
         entry.answers.push(answer.number());
         self.bytes += 4;
-        if !std::mem::replace(&mut entry.is_dirty, true) {
+        if !std::mem::replace(&mut entry.is_dirty, true) && !self.sweep.join(number, entry.settled == 0) {
             self.dirty.push(number);
         }
         if let Some(consumer) = entry.first_caller {
@@ -131,9 +145,12 @@ impl Schedule {
         if self.entries[awaited as usize].waits.is_power_of_two() && self.try_to_complete(awaited) {
             return None;
         }
+        self.sweep.age += 1;
         loop {
             match self.queue.pop_front() {
+                Some(task @ Queued::Generate(..)) if self.started == self.allowance => self.deferred.push(task),
                 Some(Queued::Generate(entry, call)) => {
+                    self.started += 1;
                     self.entries[entry as usize].is_new = false;
                     return Some(Task::Generate(entry, call));
                 }
@@ -147,23 +164,40 @@ impl Schedule {
                         return Some(Task::Resume(number, std::mem::replace(&mut consumer.consumed, end), end));
                     }
                 }
-                None if self.dirty.is_empty() || self.stages_left == Some(0) => {
+                None if let Some(entry) = self.sweep.next() => self.settle(entry),
+                None if self.dirty.is_empty() && self.deferred.is_empty() || self.stages_left == Some(0) => {
                     self.was_cut_short = !self.try_to_complete(awaited);
                     return None;
                 }
-                None => self.start_stage(),
+                None if self.stages_left.is_some() => self.start_stage(),
+                None => self.start_sweep(),
             }
         }
     }
 
     fn start_stage(&mut self) {
         self.stages_left = self.stages_left.map(|stages| stages - 1);
-        for number in std::mem::take(&mut self.dirty) {
-            let entry = &mut self.entries[number as usize];
-            (entry.settled, entry.is_dirty) = (entry.answers.len() as u32, false);
-            for position in 0..entry.consumers.len() {
-                self.wake(self.entries[number as usize].consumers[position]);
-            }
+        std::mem::take(&mut self.dirty).into_iter().for_each(|entry| self.settle(entry));
+    }
+
+    fn start_sweep(&mut self) {
+        // Ranking reads every entry and consumer, so it waits until the tasks have cost as much.
+        if 2 * self.sweep.age > self.entries.len().max(self.consumers.len() / 2) {
+            let callee = |&consumer: &u32| self.consumers[consumer as usize].entry;
+            self.sweep.rank(|entry| self.entries[entry as usize].suspended.iter().map(callee));
+        }
+        self.sweep.start(std::mem::take(&mut self.dirty));
+        self.allowance += if self.deferred.is_empty() { 0 } else { STARTS };
+        self.started = 0;
+        self.queue.extend(self.deferred.drain(..));
+    }
+
+    /// Offers an entry's new answers to its consumers.
+    fn settle(&mut self, number: u32) {
+        let entry = &mut self.entries[number as usize];
+        (entry.settled, entry.is_dirty) = (entry.answers.len() as u32, false);
+        for position in 0..entry.consumers.len() {
+            self.wake(self.entries[number as usize].consumers[position]);
         }
     }
 
