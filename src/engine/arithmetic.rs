@@ -1,7 +1,7 @@
 //! Integer arithmetic in 64 bits. An overflow stops the search.
 
 use super::Stop;
-use super::code::{Address, Code, Expression, FAIL, Register};
+use super::code::{Address, Anticipation, Code, Expression, FAIL, Register};
 use super::machine::{Machine, Surroundings};
 use crate::limits::deep;
 use crate::logic::{Comparison, Operator};
@@ -139,6 +139,16 @@ impl Machine {
             (Ok(_), Ok(_)) => FAIL,
             (Err(fault), _) | (_, Err(fault)) => self.fault(fault, *span),
         }
+    }
+
+    /// Binds the operand ahead of its lookup, unless some fact might hold it as an expression or a variable.
+    pub fn anticipate(&mut self, &Anticipation { result, operand, offset, family, position }: &Anticipation) -> bool {
+        let result = self.memory.deref(self.registers[result]);
+        if result.tag() != Tag::Int || !self.context.is_atomic_at(family, position) {
+            return true;
+        }
+        let value = result.int().checked_sub(offset).and_then(Cell::small_int);
+        value.is_none_or(|value| self.memory.unify(self.registers[operand], value))
     }
 
     #[cold]

@@ -130,7 +130,7 @@ pub struct Leaf {
     pub is_fresh: bool,
 }
 
-/// What a forward rule concludes from the fact that matches its last premise.
+/// What a forward rule concludes from the fact that matches its last lookup. Only arithmetic may follow that.
 #[derive(Clone, Debug)]
 pub struct Sieve {
     pub family: FamilyId,
@@ -145,6 +145,16 @@ pub enum Part {
     Given(Register),
     /// The fact's argument at this position.
     Matched(usize),
+}
+
+/// A later premise is `result is operand + offset`, and the operand is to come from this argument of a fact.
+#[derive(Clone, Debug)]
+pub struct Anticipation {
+    pub result: Register,
+    pub operand: Register,
+    pub offset: i64,
+    pub family: FamilyId,
+    pub position: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -184,6 +194,7 @@ pub enum Instruction {
     Join(Register),
     /// Uses the hypothesis that triggered a rule, if it may be used this freely.
     Take(Modality),
+    Anticipate(Box<Anticipation>),
     /// Queues these unrestricted facts and fails, if the match changed nothing and they are ground.
     Derive(Box<[(FamilyId, Pattern)]>),
     /// Fails unless the step makes progress, and otherwise drops the match's choices.

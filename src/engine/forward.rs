@@ -10,6 +10,7 @@ use super::code::{
 };
 use super::machine::{Alternative, Machine, Surroundings};
 use super::resources::Hypothesis;
+use super::sieve::Rows;
 use crate::logic::Modality;
 use crate::unify::{Cell, Frozen, Tag};
 use smallvec::SmallVec;
@@ -60,6 +61,9 @@ struct Phase {
     has_changed: bool,
     /// Where the log ended after its latest `DERIVED` entry.
     derived_until: usize,
+    /// By sieve.
+    rows: Vec<Rows>,
+    row_bytes: usize,
 }
 
 pub struct Forward {
@@ -85,12 +89,30 @@ impl Forward {
     }
 
     pub fn bytes(&self) -> usize {
-        self.derivation_bytes + self.phases.iter().map(|phase| size_of::<Work>() * phase.queue.len()).sum::<usize>()
+        let phases = self.phases.iter().map(|phase| size_of::<Work>() * phase.queue.len() + phase.row_bytes);
+        self.derivation_bytes + phases.sum::<usize>()
     }
 
     #[inline]
     fn phase(&mut self) -> &mut Phase {
         self.phases.last_mut().expect("forward steps run in a phase")
+    }
+
+    /// The hypotheses below this number are older than the current match, and stay as long as the phase.
+    pub fn lasting_hypotheses(&mut self) -> u32 {
+        self.phase().attempt.hypotheses
+    }
+
+    pub fn take_rows(&mut self, sieve: u32) -> Rows {
+        let Phase { rows, row_bytes, .. } = self.phase();
+        rows.resize_with(rows.len().max(sieve as usize + 1), Rows::default);
+        *row_bytes -= rows[sieve as usize].bytes();
+        std::mem::take(&mut rows[sieve as usize])
+    }
+
+    pub fn return_rows(&mut self, sieve: u32, rows: Rows) {
+        self.phase().row_bytes += rows.bytes();
+        self.phase().rows[sieve as usize] = rows;
     }
 
     /// Ends the current phase, and returns the closure of its goal.
@@ -152,6 +174,8 @@ impl Machine {
             attempt: Attempt { work: Work::Rule(0), choice: 0, hypotheses: 0, slack: 0 },
             has_changed: false,
             derived_until: 0,
+            rows: Vec::new(),
+            row_bytes: 0,
         });
         SCHEDULE
     }

@@ -248,6 +248,7 @@ impl Machine {
             Instruction::Join(register) => return provided(context.join(registers[register].address())),
             Instruction::Assume(ref assumption) => return self.assume(assumption, address, surroundings),
             Instruction::Take(modality) => return provided(self.take(modality)),
+            Instruction::Anticipate(ref anticipation) => return provided(self.anticipate(anticipation)),
             Instruction::Derive(ref facts) => return provided(self.memory.wake() && !self.derive(facts)),
             Instruction::Commit(ref progress) => {
                 return provided(self.memory.wake() && self.commit(progress, surroundings.code));
@@ -330,7 +331,7 @@ impl Machine {
         match call.callee {
             Callee::Family(family) => self.solve_atom(family, surroundings.code),
             Callee::Table(family) => self.call_table(family, surroundings),
-            Callee::Sieve(sieve) => self.solve_sieved(&surroundings.code.sieves[sieve as usize], surroundings.code),
+            Callee::Sieve(sieve) => self.solve_sieved(sieve, surroundings.code),
             Callee::Phase => self.enter_phase(surroundings.code),
         }
     }

@@ -61,6 +61,28 @@ fn a_join_passes_over_known_conclusions_but_not_over_a_step_that_consumes() {
 }
 
 #[test]
+fn a_dense_join_finds_every_conclusion_in_each_phase() {
+    let words: String = (0..40).map(|start| format!("span {start} {}. ", start + 1)).collect();
+    let spans = |join: &str| format!("span : int -> int -> o. {words} {join} -o {{!span I K}}.");
+    let all = (820, "{!span I K}");
+    with_rules(&spans("(!span I J, !span J K)"), &[all, (861, "span 40 41 => {!span I K}"), all]);
+    // A test after the last lookup leaves conclusions unknown, so their candidates come up again.
+    with_rules(&spans("(!span I J, !span J K, I + 31 > K)"), &[(765, "{!span I K}")]);
+    // What a premise assumes is no candidate, and does not make a conclusion known.
+    with_rules(&spans("(!span I J, (span I 40 => span J 99 => one), !span J K)"), &[all]);
+}
+
+#[test]
+fn a_join_through_an_offset_finds_numerals_and_expressions() {
+    let rules = "(!p J, K is J + 1, !q K) -o {!a}. (!p J, K is J - 1, !q K) -o {!b}. c -o {!q 4}.";
+    let goals = [(1, "p 3 => c -o {!a}"), (0, "p 3 => c -o {!b}"), (1, "p 5 => c -o {!b}")];
+    with_rules(rules, &goals);
+    with_rules(rules, &[(1, "p (1 + 2) => c -o {!a}"), (1, "(p 3 & top) => c -o {!a}")]);
+    with_rules(&format!("{rules} p (1 + 2)."), &[(1, "c -o {!a}")]);
+    with_rules(&format!("{rules} p (1 + 2) o- one."), &[(1, "c -o {!a}")]);
+}
+
+#[test]
 fn the_facts_of_finished_phases_stay_out_of_scope_across_backtracking() {
     let rules = "(!p X, 40 > X, Y is X + 1) -o {!p Y}. (!p X, !p Y) -o {!q Y}.
         round : int -> o. round 0. round N o- N > 0, M is N - 1, (p N => {!q 40}), round M.";

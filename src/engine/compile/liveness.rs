@@ -85,6 +85,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
             live.remove(&assumption.name);
             assumption.entries.iter().rev().for_each(|entry| pattern(&entry.term, live));
         }
+        Anticipate(anticipation) => live.extend([anticipation.result, anticipation.operand]),
         Take(_) => live.extend([HYPOTHESIS]),
         Derive(facts) => facts.iter().for_each(|(_, fact)| pattern(fact, live)),
         Commit(test) => progress(test, live),

@@ -5,6 +5,7 @@ mod function;
 mod goals;
 mod indexing;
 mod inversion;
+mod joins;
 mod liveness;
 mod patterns;
 mod rules;

@@ -21,9 +21,9 @@ pub enum Owner<'a> {
 
 /// A premise that is an atom, perhaps under `!`.
 #[derive(Clone)]
-struct Atom {
-    family: FamilyId,
-    arguments: Vec<Term>,
+pub struct Atom {
+    pub family: FamilyId,
+    pub arguments: Vec<Term>,
     modality: Modality,
 }
 
@@ -127,7 +127,10 @@ impl Function<'_, '_> {
         for (rank, &position) in order.iter().enumerate() {
             let later = &order[rank + 1..];
             self.settle_shared(premises[position], later.iter().map(|&later| premises[later]).chain([conclusion]));
-            if is_volatile || !later.is_empty() || self.sieved(premises[position], conclusion).is_none() {
+            let is_arithmetic =
+                |&later: &usize| matches!(self.node(premises[later].term), Node::Is(..) | Node::Compare(..));
+            if is_volatile || !later.iter().all(is_arithmetic) || self.sieved(premises[position], conclusion).is_none()
+            {
                 self.goal(premises[position], false);
             }
         }
@@ -149,29 +152,6 @@ impl Function<'_, '_> {
         let equations = equations(self.compiler.program, &atom.arguments, |_| true);
         self.head(&equations, scope);
         self.emit(Instruction::Take(atom.modality));
-    }
-
-    /// The pinned premise, then the others. Leading lookups are reordered: tests first, then those with a known
-    /// argument, and among equals the program's own facts, which do not multiply.
-    fn join_order(&mut self, premises: &[Formula], atoms: &[Option<Atom>], pinned: usize) -> Vec<usize> {
-        let is_lookup = |atom: &Atom| !self.compiler.survey.families[atom.family as usize].has_premises;
-        let lookups = atoms.iter().take_while(|atom| atom.as_ref().is_some_and(is_lookup)).count();
-        let mut waiting: Vec<_> = (0..lookups).filter(|&position| position != pinned).collect();
-        let (mut order, mut known) =
-            (vec![pinned], premises.get(pinned).map_or(Vec::new(), |&premise| self.mentioned(premise)));
-        while !waiting.is_empty() {
-            let cost = |&rank: &usize| {
-                let mentioned = self.mentioned(premises[waiting[rank]]);
-                let unknown = mentioned.iter().filter(|variable| !known.contains(variable)).count();
-                let family = atoms[waiting[rank]].as_ref().map_or(FORMULAS, |atom| atom.family);
-                (unknown > 0, unknown == mentioned.len(), self.compiler.survey.families[family as usize].is_assumed)
-            };
-            let next = waiting.remove((0..waiting.len()).min_by_key(cost).unwrap_or(0));
-            known.extend(self.mentioned(premises[next]));
-            order.push(next);
-        }
-        order.extend((lookups..premises.len()).filter(|&position| position != pinned));
-        order
     }
 
     /// A volatile rule commits at once, since its next match may depend on this step.

@@ -1,4 +1,4 @@
-//! Compiles a forward rule's last premise so that it skips the facts whose conclusions are known.
+//! Compiles a forward rule's last lookup so that it skips the facts whose conclusions are known.
 
 use super::function::{Formula, Function};
 use crate::engine::code::{ARGUMENTS, Callee, Part, Register, Sieve};

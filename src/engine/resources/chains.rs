@@ -38,6 +38,10 @@ impl Chains {
         self.older[item as usize]
     }
 
+    pub fn chain(&self, item: Item) -> u32 {
+        self.links[item as usize].chain
+    }
+
     /// Adds an item that is newer than all others.
     pub fn push(&mut self, item: Item, chain: u32) {
         if self.ends.len() <= chain as usize {

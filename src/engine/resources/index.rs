@@ -147,6 +147,10 @@ impl Shelf {
         self.all.newest(0) == 0
     }
 
+    pub fn is_atomic_at(&self, position: usize) -> bool {
+        self.compound & bit(position) == 0
+    }
+
     pub fn push(&mut self, hypothesis: u32, fact: Option<Cell>, memory: &Memory) -> Item {
         self.members.push(hypothesis);
         let item = self.members.len() as Item;
@@ -230,6 +234,11 @@ impl Shelf {
         }
         self.indexes.push(index);
         self.indexes.len() - 1
+    }
+
+    pub fn chain(&self, cursor: Cursor) -> (u32, u32) {
+        let index = self.indexes.get(cursor.index as usize).filter(|_| cursor.keyed != 0);
+        (cursor.index, index.map_or(WILD, |index| index.chains.chain(cursor.keyed)))
     }
 
     /// The newest hypothesis that is left.

@@ -126,6 +126,11 @@ impl Context {
         !self.shelves[family as usize].is_empty()
     }
 
+    /// Whether no fact of the family has had a compound or a variable as this argument.
+    pub fn is_atomic_at(&self, family: FamilyId, position: usize) -> bool {
+        self.shelves[family as usize].is_atomic_at(position)
+    }
+
     /// `is_compared` says that it may have to be recognised by [`Context::holds`].
     pub fn add(&mut self, mut new: Hypothesis, is_compared: bool, memory: &mut Memory) -> u32 {
         let (number, shelf) = (self.next_number(), &mut self.shelves[new.family as usize]);
@@ -206,15 +211,24 @@ impl Context {
         }
     }
 
-    /// All the candidates that are left, of a family without resources.
-    pub fn rest(&mut self, family: FamilyId, cursor: &mut Cursor, numbers: &mut Vec<u32>) {
+    /// Lists the candidates of a family without resources, while `goes_on` holds of the next and of their count.
+    #[inline]
+    pub fn list(
+        &mut self,
+        family: FamilyId,
+        mut cursor: Cursor,
+        goes_on: impl Fn(u32, usize) -> bool,
+        numbers: &mut Vec<u32>,
+    ) {
         let shelf = &self.shelves[family as usize];
-        numbers.extend(std::iter::from_fn(|| shelf.next(cursor)));
-        if !self.closed.is_empty() {
-            let all = numbers.len();
-            numbers.retain(|&number| !self.is_closed(number));
-            self.wasted += all - numbers.len();
+        while let Some(number) = shelf.next(&mut cursor).filter(|&number| goes_on(number, numbers.len())) {
+            if self.is_closed(number) { self.wasted += 1 } else { numbers.push(number) }
         }
+    }
+
+    /// The index and the chain in it that a new cursor walks.
+    pub fn chain(&self, family: FamilyId, cursor: Cursor) -> (u32, u32) {
+        self.shelves[family as usize].chain(cursor)
     }
 
     /// The hypotheses added since the context had this age, or all.

@@ -1,15 +1,25 @@
-//! Looks up a forward rule's last premise, passing over the facts from which it would derive nothing new.
+//! Makes a forward rule's last lookup, passing over the facts from which it would derive nothing new.
 //!
 //! In a dense join nearly all are such. Testing them in bulk, one stage after another, lets their cache misses overlap.
 
+mod rows;
+
+pub use rows::Rows;
+
 use super::code::{ARGUMENTS, Address, Code, FamilyId, Part, Register, Sieve};
 use super::machine::{Alternative, Machine};
+use super::resources::{Cursor, SMALL_TERM};
 use crate::unify::{Cell, Lookup, Tag};
+use rows::{Candidate, Cells};
+
+/// A chain with this many candidates gets a row.
+const LONG: usize = 16;
 
 /// The buffers of the stages.
 #[derive(Default)]
 pub struct Batch {
     numbers: Vec<u32>,
+    contributions: Vec<u32>,
     facts: Vec<Cell>,
     arguments: Vec<Cell>,
     conclusions: Vec<Cell>,
@@ -18,11 +28,12 @@ pub struct Batch {
 
 impl Machine {
     /// The registers have the premise's arguments, and then the other parts of the conclusions.
-    pub fn solve_sieved(&mut self, sieve: &Sieve, code: &Code) -> Address {
+    pub fn solve_sieved(&mut self, id: u32, code: &Code) -> Address {
+        let sieve = &code.sieves[id as usize];
         let arity = code.families[sieve.family as usize].arity;
         let mut is_sieved = self.context.has_any(sieve.family) && !self.has_match_consumed();
         for register in (ARGUMENTS + arity..).take(sieve.given).map(|register| register as Register) {
-            match self.memory.look_up(self.registers[register], super::resources::SMALL_TERM, false) {
+            match self.memory.look_up(self.registers[register], SMALL_TERM, false) {
                 Lookup::Found(stored) => self.registers[register] = stored,
                 _ => is_sieved = false,
             }
@@ -30,11 +41,15 @@ impl Machine {
         if !is_sieved {
             return self.solve_atom(sieve.family, code);
         }
-        let mut cursor = self.context.candidates(sieve.family, self.registers.arguments(arity), &mut self.memory);
+        let cursor = self.context.candidates(sieve.family, self.registers.arguments(arity), &mut self.memory);
         let mut batch = std::mem::take(&mut self.batch);
         batch.numbers.clear();
-        self.context.rest(sieve.family, &mut cursor, &mut batch.numbers);
-        self.sift(sieve, &mut batch);
+        self.context.list(sieve.family, cursor, |_, listed| listed < LONG, &mut batch.numbers);
+        if batch.numbers.len() < LONG {
+            self.sift(sieve, &mut batch);
+        } else {
+            self.sift_row(id, cursor, code, &mut batch);
+        }
         let start = self.memory.heap.len() as u32;
         let wanted = batch.numbers.iter().zip(&batch.is_wanted).filter(|(_, is_wanted)| **is_wanted);
         self.memory.heap.extend(wanted.map(|(&number, _)| Cell::count(number as usize)));
@@ -47,8 +62,50 @@ impl Machine {
         self.try_sifted(sieve.family, start, end, code)
     }
 
+    /// Brings the row of a chain up to date, and sifts those of its candidates that are not known to be redundant.
+    fn sift_row(&mut self, id: u32, cursor: Cursor, code: &Code, batch: &mut Batch) {
+        let sieve = &code.sieves[id as usize];
+        // What the match itself assumed is out of scope by now, and backtracking will give its numbers to others.
+        let lasting = self.forward.lasting_hypotheses();
+        let mut rows = self.forward.take_rows(id);
+        let row = rows.by_chain.entry(self.context.chain(sieve.family, cursor)).or_default();
+        let newest = row.last().map_or(0, |candidate| candidate.number);
+        batch.numbers.clear();
+        self.context.list(sieve.family, cursor, |number, _| number > newest, &mut batch.numbers);
+        for &number in batch.numbers.iter().rev().filter(|&&number| number < lasting) {
+            let fact = self.context.hypotheses[number as usize].term;
+            let parts = sieve.conclusions.iter().flat_map(|(_, parts)| parts);
+            // Any other hypothesis is never found redundant, so all of them can share a number that no fact has.
+            let contribution = (fact.tag() == Tag::Stored).then(|| {
+                let matched = parts.filter_map(|&part| match part {
+                    Part::Matched(position) => Some(self.memory.argument(fact, position)),
+                    Part::Given(_) => None,
+                });
+                let next = rows.contributions.len() as u32;
+                *rows.contributions.entry(matched.collect()).or_insert(next)
+            });
+            row.push(Candidate { number, contribution: contribution.unwrap_or(u32::MAX) });
+            rows.members += 1;
+        }
+        let arity = code.families[sieve.family as usize].arity;
+        let given = Cells::from_slice(&self.registers.arguments(arity + sieve.given)[arity..]);
+        batch.numbers.clear();
+        batch.contributions.clear();
+        let redundant = rows.redundant.entry(given).or_default();
+        for Candidate { number, contribution } in redundant.others(row) {
+            batch.numbers.push(number);
+            batch.contributions.push(contribution);
+        }
+        self.sift(sieve, batch);
+        for (&contribution, _) in batch.contributions.iter().zip(&batch.is_wanted).filter(|(_, wanted)| !**wanted) {
+            redundant.insert(contribution);
+            rows.members += 1;
+        }
+        self.forward.return_rows(id, rows);
+    }
+
     fn sift(&mut self, sieve: &Sieve, batch: &mut Batch) {
-        let Batch { numbers, facts, arguments, conclusions, is_wanted } = batch;
+        let Batch { numbers, facts, arguments, conclusions, is_wanted, .. } = batch;
         facts.clear();
         facts.extend(numbers.iter().map(|&number| self.context.hypotheses[number as usize].term));
         is_wanted.clear();
