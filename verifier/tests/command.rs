@@ -1,7 +1,9 @@
 //! The `lollicert-verify` command.
 
 use serde_json::{Value, json};
-use std::process::Command;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
 const GOOD: &str = "../certs/accepted/sum.sexp";
 const FORGED: &str = "../certs/rejected/changed-answer.sexp";
@@ -41,4 +43,38 @@ fn the_program_can_be_pinned() {
     assert_eq!(run(&[GOOD, "--program-digest", &digest]).0, 0);
     assert_eq!(run(&["../certs/accepted/forward.sexp", "--program-digest", &digest]).0, 1);
     assert_eq!(run(&[GOOD, "--program-digest", "12"]).0, 2);
+}
+
+#[test]
+fn a_directory_stands_for_the_certificates_under_it() {
+    let directory = tempfile::tempdir().unwrap();
+    let inside = |name: &str| directory.path().join(name).display().to_string();
+    fs::create_dir(inside("nested")).unwrap();
+    let empty = report(&[&inside("nested")]).1;
+    assert_eq!(empty["certificates"][0]["reason"], "it holds no certificate");
+    for name in ["a.cert", "nested/b.sexp", "notes.txt"] {
+        fs::copy(GOOD, inside(name)).unwrap();
+    }
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(directory.path(), inside("cycle")).unwrap();
+    let (code, report) = report(&[&inside("")]);
+    let paths = report["certificates"].as_array().unwrap().iter().map(|one| Path::new(one["path"].as_str().unwrap()));
+    assert_eq!((code, Vec::from_iter(paths)), (0, vec![inside("a.cert").as_ref(), inside("nested/b.sexp").as_ref()]));
+}
+
+fn exit_code_with(stdout: impl Into<Stdio>) -> Option<i32> {
+    Command::new(env!("CARGO_BIN_EXE_lollicert-verify")).arg(FORGED).stdout(stdout).output().unwrap().status.code()
+}
+
+#[test]
+fn a_closed_pipe_keeps_the_verdict() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    assert_eq!(exit_code_with(writer), Some(1));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_report_that_cannot_be_written_is_an_error() {
+    assert_eq!(exit_code_with(fs::OpenOptions::new().write(true).open("/dev/full").unwrap()), Some(2));
 }

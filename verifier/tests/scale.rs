@@ -41,8 +41,13 @@ impl Builder {
     }
 
     /// Ends the open section with this record.
-    fn end(mut self, record: impl std::fmt::Display) -> Certificate {
-        self.record(format!("{record})\n(query-end)\n(digest)\n(end"));
+    fn end(self, record: impl std::fmt::Display) -> Certificate {
+        self.finish(format!("{record})\n(query-end"))
+    }
+
+    /// Ends the program with this record.
+    fn finish(mut self, record: impl std::fmt::Display) -> Certificate {
+        self.record(format!("{record})\n(digest)\n(end"));
         verify_bytes("test", seal(&self.text).as_bytes(), &Options::default())
     }
 }
@@ -141,4 +146,36 @@ fn a_long_name_cannot_be_printed_without_end() {
     let proof = builder.node("by 8");
     (0..100_000).for_each(|_| builder.record(format!("answer 0 {proof}")));
     assert_eq!(builder.end("exhaustive").status, Status::Undecided);
+}
+
+#[test]
+fn a_table_with_too_many_variables_is_undecided() {
+    let mut builder = Builder::new();
+    builder.record(format!("query-begin)\n(query 0 {A}"));
+    let call = builder.repeat(1, &format!("param {}", 1 << 24), |variable| format!("const 4 {variable}"));
+    builder.record(format!("table {call}"));
+    assert!(builder.end("exhaustive").reason.unwrap().ends_with("there are too many terms or variables"));
+}
+
+#[test]
+fn a_shared_expression_is_evaluated_once() {
+    let mut builder = Builder::new();
+    builder.record("role integers 0)\n(role maximum 3".to_owned());
+    let (one, expression) =
+        (builder.node("int 1"), builder.repeat(80, "int 1", |last| format!("const 3 {last} {last}")));
+    let goal = builder.node(format!("is {one} {expression}"));
+    assert_eq!(builder.prove(goal, |builder| builder.node("unit")).status, Status::Ok);
+}
+
+#[test]
+fn an_analysis_reads_a_shared_term_once() {
+    let mut builder = Builder::new();
+    let kind = builder.node("pi 2 0");
+    builder.record(format!("predicate p {kind}"));
+    let (inner, outer) = (builder.node("bound 0"), builder.node("bound 1"));
+    let body = builder.repeat(80, &format!("const 3 {inner} {outer}"), |last| format!("const 3 {last} {last}"));
+    let function = builder.node(format!("lam {body}"));
+    let fact = builder.repeat(1, &format!("const 7 {function}"), |atom| format!("pi {NAT} {atom}"));
+    builder.record(format!("constant fact {fact})\n(reduces 7 0 \"=\" 0)\n(derive 0 1 0"));
+    assert_eq!(builder.finish("claim 0").status, Status::Ok);
 }
