@@ -1,6 +1,6 @@
 //! The bounds on work and on the stack.
 
-use lollicert_verify::horn::{Fuel, Stop};
+use lollicert_verify::horn::{Class, Constant, Declaration, Fuel, Head, Node, Signature, Stop};
 use std::hint::black_box;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread;
@@ -37,4 +37,30 @@ fn a_recursion_stops_with_stack_to_spare() {
         thread::Builder::new().stack_size(16 << 20).spawn(work).unwrap().join().unwrap()
     };
     assert_eq!((limit(8), limit(13)), (None, Some("a term is nested too deeply")));
+}
+
+#[test]
+fn a_closed_term_that_is_typed_as_it_is_read_costs_no_stack() {
+    let mut signature = Signature::default();
+    let (kind, sort) = (signature.terms.make(Node::Type), signature.terms.root(Head::Const(Constant(0)), &[]));
+    let binary = (0..2).fold(sort, |range, _| signature.terms.make(Node::Pi(sort, range)));
+    for (name, classifier, class) in [("term", kind, Class::Sort), ("cons", binary, Class::Constructor)] {
+        signature.declarations.push(Declaration {
+            name: name.into(),
+            classifier,
+            class,
+            in_terms: true,
+            roles: vec![],
+        });
+    }
+    signature.integers = Some(sort);
+    // The reserve is 4 MiB, so this leaves 64 KiB.
+    signature.terms.fuel = Fuel::new(u64::MAX, (4 << 20) + (64 << 10));
+    let literal = signature.terms.make(Node::Int(1));
+    let list = (0..10_000).fold(literal, |rest, _| {
+        let list = signature.terms.root(Head::Const(Constant(1)), &[literal, rest]);
+        signature.infer_early(list);
+        list
+    });
+    assert_eq!(limit_of(|| assert_eq!(signature.infer(list).unwrap(), sort)), None);
 }

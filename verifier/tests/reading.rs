@@ -50,6 +50,14 @@ fn a_number_has_digits_and_no_leading_zero() {
 }
 
 #[test]
+fn a_file_keeps_to_the_syntax_of_its_first_line() {
+    for line in ["(program)", "[\"int\" 1]", "[\"int\";1]"] {
+        let text = format!("[\"lollicert\",1]\n{line}\n");
+        assert_eq!(reason(&text), "line 2: not an array of 64-bit integers and strings", "{line}");
+    }
+}
+
+#[test]
 fn lists_do_not_nest() {
     assert_eq!(reason("(lollicert (1))\n"), "line 1: not one flat list");
 }

@@ -37,8 +37,9 @@ fn an_identity_tells_queries_apart_and_counts_their_answers() {
 
 #[test]
 fn an_identity_tells_directives_apart() {
-    let records = format!("{ASSUMED}(terminates 0 0 0 \"{{}}\" 0)\n(assume 1)\n");
-    assert_eq!(verdict(&[&records]).programs[0].claims, ["0::;", "0::{};"]);
+    let records = "(mode 0 \"\")\n(terminates 0 0 0 \"{}\" 0)\n(derive 0)\n(claim 0)\n(assume 1)\n";
+    let claims = verdict(&[records]).programs.remove(0).claims;
+    assert_eq!(claims, [("0::;".to_owned(), false), ("0::{};".to_owned(), true)]);
 }
 
 #[test]
