@@ -49,6 +49,7 @@ mod engine;
 mod explain;
 #[cfg(test)]
 mod forgery;
+mod graph;
 mod horn;
 mod library;
 mod limits;

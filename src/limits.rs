@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+pub const OUT_OF_TIME: &str = "the time limit was reached";
+
 /// When to give up. Copies share one interrupt flag.
 #[derive(Clone, Debug, Default)]
 pub struct Deadline {

@@ -2,7 +2,8 @@
 
 use super::view::View;
 use crate::logic::{self, Node};
-use crate::syntax::{Naming, show};
+use crate::report::forward_state;
+use crate::syntax::{Naming, numbered, show};
 use lollicert_verify::analysis::{
     Atom, Clause, Constant, Cycle, Form, Head, Held, Logic, Move, PHASE, Quantifier, Rule, Survey, Term, instance,
     plain_premises,
@@ -78,15 +79,8 @@ pub fn find(view: &mut View, survey: &Survey) -> Option<(Cycle, Vec<String>)> {
 }
 
 fn show_state(view: &View, state: &[Held]) -> String {
-    let naming = Naming { parameter: &|number| format!("X{}", number + 1), ..Naming::default() };
-    let atom = |&(atom, unrestricted): &Held| {
-        format!("{}{}", if unrestricted { "!" } else { "" }, show(view.program, logic::Term(atom), naming))
-    };
-    if state.is_empty() {
-        "the empty context".to_owned()
-    } else {
-        state.iter().map(atom).collect::<Vec<_>>().join(", ")
-    }
+    let naming = Naming { parameter: &numbered, ..Naming::default() };
+    forward_state(state.iter().map(|&(atom, is_banged)| (show(view.program, logic::Term(atom), naming), is_banged)))
 }
 
 fn invocation(clause: &Clause, rule: &Rc<Rule>, premises: Vec<u32>) -> Move {

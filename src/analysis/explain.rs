@@ -2,6 +2,7 @@
 
 use super::table::{Cause, Failure, Table};
 use crate::logic::{Constant, Language, Outline, Program, Term};
+use crate::report::order_text;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{Naming, show};
 use lollicert_verify::analysis::{
@@ -71,21 +72,10 @@ impl Explainer<'_> {
     }
 
     fn order(&self, clause: &Clause, order: &Order<rules::Term>) -> String {
-        let list = |parts: &[Order<rules::Term>]| {
-            let part = |part| match self.order(clause, part) {
-                text if text.contains(' ') && matches!(part, Order::Leaf(_)) => format!("({text})"),
-                text => text,
-            };
-            parts.iter().map(part).collect::<Vec<_>>().join(" ")
-        };
-        match order {
-            Order::Leaf(term) => {
-                let parameter = |number| variable_name(self.program, clause, number as Variable);
-                show(self.program, Term(*term), Naming { parameter: &parameter, ..Naming::default() })
-            }
-            Order::Lexicographic(parts) => format!("{{{}}}", list(parts)),
-            Order::Simultaneous(parts) => format!("[{}]", list(parts)),
-        }
+        let parameter = |number| variable_name(self.program, clause, number as Variable);
+        order_text(order, &mut |&term| {
+            show(self.program, Term(term), Naming { parameter: &parameter, ..Naming::default() })
+        })
     }
 
     /// The message points at the first fault, unless that belongs to another claim, which has a message of its own.

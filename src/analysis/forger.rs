@@ -2,7 +2,8 @@
 
 use super::prover::{Answer, Prover};
 use super::solver::{Derivation, Dossier, Local, Solver};
-use super::{Evidence, claims, mode, saturation, termination, view};
+use super::{Evidence, claims, mode, saturation, view};
+use crate::graph::component_numbers;
 use crate::limits::Deadline;
 use crate::logic::{Claim, Program, Statement, Term};
 use lollicert_verify::analysis::{Lemma, LemmaId, Property, Saturation, derive, step};
@@ -42,7 +43,7 @@ pub fn forge(program: &mut Program, claims: &[Claim], goals: &[Term]) -> Evidenc
         let group = |id| solver.table.lemmas.group(id).unwrap_or_default();
         let derivations = solver.dossiers.iter().flat_map(|dossier| &dossier.derivations);
         let calls = derivations.flat_map(|it| it.findings.calls.iter().map(|call| (group(it.lemma), group(call.0))));
-        let ranks = termination::components(solver.table.groups(), calls);
+        let ranks = component_numbers(solver.table.groups(), calls);
         solver.ranks = ranks.iter().zip(0..).map(|(rank, group)| rank * solver.table.groups() + group).collect();
         Evidence::of(&solver, listed.into_iter().filter(|it| !it.is_empty()).map(|it| (it, false)).collect())
     });

@@ -7,6 +7,7 @@ use super::prover::{Answer, Prover};
 use super::table::{Cause, Failure, Table};
 use super::view::View;
 use super::{saturation, termination};
+use crate::graph::component_numbers;
 use lollicert_verify::analysis::{
     Constant, Findings, Graph, LemmaId, Measure, Place, Saturation, Site, Survey, Users, derive,
 };
@@ -201,7 +202,7 @@ impl<'a, 'b> Solver<'a, 'b> {
                 );
             }
         }
-        let ranks = termination::components(self.table.groups(), calls.iter().map(|it| (group(it.1), group(it.3.0))));
+        let ranks = component_numbers(self.table.groups(), calls.iter().map(|it| (group(it.1), group(it.3.0))));
         calls.retain(|(_, caller, _, (callee, ..))| ranks[group(*caller) as usize] == ranks[group(*callee) as usize]);
         let (blame_locals, acyclic) = (calls.iter().any(|call| call.2.is_some()), calls.is_empty());
         for (owner, lemma, site, (callee, clause, place)) in calls {

@@ -1,6 +1,6 @@
 //! The program as the verifier's rules see it, and the limits on working with it.
 
-use crate::limits::Deadline;
+use crate::limits::{Deadline, OUT_OF_TIME};
 use crate::logic::{Class, Constant, Head, Modality, Node, Program, Term};
 use lollicert_verify::analysis::{self as rules, Declared, Form, Logic};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -30,7 +30,7 @@ impl View<'_> {
     /// Abandons the analysis if it is out of time or stack.
     pub fn check_limits(&self) {
         if self.deadline.passed() {
-            resume_unwind(Box::new(Limit("the time limit was reached")));
+            resume_unwind(Box::new(Limit(OUT_OF_TIME)));
         }
         if stacker::remaining_stack().is_some_and(|left| left < STACK_MARGIN) {
             resume_unwind(Box::new(Limit("a term is nested too deeply")));

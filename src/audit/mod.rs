@@ -10,7 +10,7 @@ mod measure;
 use crate::analysis::{self, Evidence, Root};
 use crate::certificate::Writer;
 use crate::horn::Mirror;
-use crate::limits::Deadline;
+use crate::limits::{Deadline, OUT_OF_TIME};
 use crate::logic::{Claim, Constant, Language, Mode, Program, Term};
 use crate::report::abridged;
 use crate::source::Diagnostic;
@@ -81,8 +81,6 @@ struct Subject<'a> {
     inputs: &'a [bool],
     inhabitants: Inhabitants,
 }
-
-const OUT_OF_TIME: &str = "the time limit was reached";
 
 fn in_time(deadline: &Deadline) -> Checked {
     if deadline.passed() { Err(Rejection(OUT_OF_TIME.to_owned())) } else { Ok(()) }

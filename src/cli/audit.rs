@@ -1,11 +1,11 @@
 //! `lollicert audit`
 
-use super::terminal::Progress;
+use super::progress::Progress;
 use super::{Common, say, say_json, show_messages};
 use crate::analysis::Root;
 use crate::audit::{Verdict, audit};
 use crate::elaborate::{call_pattern, commented_pattern};
-use crate::logic::{Constant, Language, Mode, Node, Program};
+use crate::logic::{Language, Program};
 use crate::report::{Message, Status};
 use crate::session::{Options, Purpose, Session};
 use crate::source::{Diagnostic, FileId, Severity, Span};
@@ -98,30 +98,6 @@ impl Audit {
                     .with_note("give one with --query 'p(i,o)', or in a comment `%query: p(i,o).`")
             })?,
         };
-        let pattern = call_pattern(program, &session.sources.file(span.file).text, span)?;
-        let written = pattern.ground.iter().map(|&is_ground| if is_ground { Mode::Input } else { Mode::Unknown });
-        let (written, implicit) = (Vec::from_iter(written), program[pattern.family].implicit as usize);
-        Ok(Some((pattern.family, [implicit_modes(program, pattern.family, implicit, &written), written].concat())))
+        call_pattern(program, &session.sources.file(span.file).text, span).map(Some)
     }
-}
-
-/// An implicit argument is ground if it is a type, or if the type of a ground argument mentions it.
-fn implicit_modes(program: &mut Program, family: Constant, implicit: usize, written: &[Mode]) -> Vec<Mode> {
-    let (mut kind, mut domains) = (program[family].classifier, Vec::new());
-    while let unfolded = program.unfold(kind)
-        && let Node::Pi(domain, rest) = program.terms.node(unfolded)
-    {
-        domains.push(domain);
-        kind = rest;
-    }
-    let mut modes = [&vec![Mode::Unknown; implicit], written].concat();
-    for position in (0..implicit).rev() {
-        let mut later = (0..).zip(domains.iter().zip(&modes).skip(position + 1));
-        let is_fixed =
-            later.any(|(index, (&domain, &mode))| mode == Mode::Input && program.terms.mentions(domain, index));
-        if is_fixed || program.terms.node(domains[position]) == Node::Type {
-            modes[position] = Mode::Input;
-        }
-    }
-    modes[..implicit].to_vec()
 }

@@ -1,7 +1,8 @@
 //! `lollicert check`
 
 use super::ci::Ci;
-use super::terminal::{ProgramOutput, Progress, say_status};
+use super::progress::Progress;
+use super::terminal::{ProgramOutput, say_status};
 use super::{Searching, parallel, say, say_json, show_messages};
 use crate::report::{Report, Status};
 use crate::session::{Options, Purpose, Root, Session, discover};

@@ -1,6 +1,7 @@
 //! `lollicert explain`
 
-use super::terminal::{Progress, Stream};
+use super::progress::Progress;
+use super::terminal::Stream;
 use super::{Common, say, say_json, show_messages};
 use crate::explain::{Explanation, explain, html, text};
 use crate::report::{Message, Status};

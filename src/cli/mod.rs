@@ -7,6 +7,7 @@ mod completion;
 mod explain;
 mod interrupt;
 mod parallel;
+mod progress;
 mod query;
 mod repl;
 mod shell_completions;

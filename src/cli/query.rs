@@ -1,6 +1,7 @@
 //! `lollicert query`
 
-use super::terminal::{Progress, Stream};
+use super::progress::Progress;
+use super::terminal::Stream;
 use super::{Searching, say, say_json, show_messages};
 use crate::report::{Found, Message, Status};
 use crate::session::{Purpose, Session, Wanted};

@@ -1,24 +1,18 @@
 //! Everything that the commands print goes through here, so that no text from a file can drive the terminal.
 
+use super::progress::without_bar;
 use crate::report::{Message, Status, colour, visible, without_commands};
 use crate::staged::abandon;
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::fmt::Display;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError, mpsc};
-use std::thread::JoinHandle;
-use std::time::Duration;
 
 /// More than this many messages would bury the first, which is the likeliest cause.
 const MOST_MESSAGES: usize = 50;
-/// Work that ends sooner shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(700);
 /// What a shell reports for a program that `SIGPIPE` ended.
 const CLOSED_PIPE: i32 = 141;
 
-static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 static ON_GITHUB: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy)]
@@ -34,11 +28,7 @@ impl Stream {
             Stream::Stdout => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
             Stream::Stderr => io::stderr().write_all(text.as_bytes()),
         };
-        let written = match &*BAR.lock().unwrap_or_else(PoisonError::into_inner) {
-            Some(bar) => bar.suspend(write),
-            None => write(),
-        };
-        match (written, self) {
+        match (without_bar(write), self) {
             (Err(error), Stream::Stdout) if error.kind() != ErrorKind::BrokenPipe => {
                 Stream::Stderr.trusted(&format!("error: cannot write the output: {error}\n"));
                 abandon(Status::Error.exit_code().into())
@@ -152,48 +142,5 @@ impl Drop for ProgramOutput {
     fn drop(&mut self) {
         self.flush().ok();
         self.pass_on(self.unfinished.len());
-    }
-}
-
-/// A bar on stderr, if that is a terminal and the work is long. It goes when this is dropped.
-pub struct Progress(Option<(ProgressBar, mpsc::Sender<()>, JoinHandle<()>)>);
-
-impl Progress {
-    pub fn start(verb: &'static str, files: usize) -> Self {
-        if !io::stderr().is_terminal() {
-            return Progress(None);
-        }
-        let template = if files > 1 { "{msg} [{bar:30}] {pos}/{len} {elapsed}" } else { "{spinner} {msg} {elapsed}" };
-        let style = ProgressStyle::with_template(template).expect("a valid template").progress_chars("=> ");
-        let bar = ProgressBar::hidden().with_style(style.tick_chars("-\\|/ ")).with_message(verb);
-        bar.set_length(files as u64);
-        let (shown, (alive, ended)) = (bar.clone(), mpsc::channel());
-        let animate = move || {
-            let mut pause = PATIENCE;
-            while ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
-                BAR.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| {
-                    shown.set_draw_target(indicatif::ProgressDrawTarget::stderr());
-                    shown.clone()
-                });
-                shown.tick();
-                pause = PATIENCE / 5;
-            }
-            BAR.lock().unwrap_or_else(PoisonError::into_inner).take();
-            shown.finish_and_clear();
-        };
-        Progress(std::thread::Builder::new().spawn(animate).ok().map(|thread| (bar, alive, thread)))
-    }
-
-    pub fn advance(&self) {
-        self.0.iter().for_each(|(bar, ..)| bar.inc(1));
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if let Some((_, alive, thread)) = self.0.take() {
-            drop(alive);
-            thread.join().ok();
-        }
     }
 }

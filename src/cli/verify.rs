@@ -1,7 +1,7 @@
 //! `lollicert verify`
 
 use super::ci::Ci;
-use super::terminal::Progress;
+use super::progress::Progress;
 use super::{Common, parallel, say, say_json, show_messages};
 use crate::report::{Case, Report, Status, counted};
 use crate::session::{Root, demand_source, discover};

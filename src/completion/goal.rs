@@ -2,6 +2,7 @@
 
 use crate::engine::residuate::{Binder, Equation, Residual};
 use crate::logic::{Head, Language, Node, Outline, Program, Symbol, Term};
+use crate::syntax::numbered;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Connectives nested deeper than this are left as they are written.
@@ -36,10 +37,6 @@ pub struct Disjunct {
     pub instructions: Vec<Instruction>,
 }
 
-pub fn argument_name(position: usize) -> String {
-    format!("X{}", position + 1)
-}
-
 struct Builder<'a> {
     program: &'a mut Program,
     form: Form,
@@ -51,8 +48,9 @@ impl Disjunct {
     /// `None` if the optimised form is `⊥`.
     pub fn of(program: &mut Program, residual: &Residual, call: Term, form: Form) -> Option<Disjunct> {
         let arguments = program.terms.as_constant(call).map_or(Vec::new(), |(_, arguments)| arguments.to_vec());
-        let variables: Vec<_> =
-            (0..arguments.len()).map(|position| Variable { name: argument_name(position), classifier: None }).collect();
+        let variables: Vec<_> = (0..arguments.len())
+            .map(|position| Variable { name: numbered(position as u32), classifier: None })
+            .collect();
         let taken = variables.iter().map(|variable| variable.name.clone()).collect();
         let equations = if form == Form::Optimised { residual.equations(program) } else { Vec::new() };
         let mut builder = Builder { program, form, variables, taken };

@@ -112,7 +112,7 @@ impl Definition {
     pub fn describe(&self, program: &Program) -> Completion {
         let notation = Notation::logical(program);
         let [residuated, optimised] = [&self.residuated, &self.optimised].map(|goal| notation.disjuncts(goal));
-        let arguments: Vec<_> = (0..self.arity).map(goal::argument_name).collect();
+        let arguments: Vec<_> = (0..self.arity as u32).map(crate::syntax::numbered).collect();
         let closure = if arguments.is_empty() { String::new() } else { format!("∀{}. ", arguments.join(" ")) };
         let head = format!("{closure}{} ↔", notation.call(self.call));
         let predicate = format!("{}/{}", program.name(self.predicate), self.arity);

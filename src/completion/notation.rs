@@ -1,8 +1,8 @@
 //! Writes a goal with the lecture's connectives, and its terms in the program's own language.
 
-use super::goal::{Disjunct, Instruction, argument_name};
+use super::goal::{Disjunct, Instruction};
 use crate::logic::{Language, Node, Program, Term};
-use crate::syntax::{Naming, show};
+use crate::syntax::{Naming, numbered, show};
 
 pub struct Notation<'a> {
     program: &'a Program,
@@ -22,8 +22,7 @@ impl<'a> Notation<'a> {
     }
 
     pub fn call(&self, call: Term) -> String {
-        let parameter = |number| argument_name(number as usize);
-        show(self.program, call, Naming { bound: &[], parameter: &parameter, implicit: true })
+        show(self.program, call, Naming { bound: &[], parameter: &numbered, implicit: true })
     }
 
     /// The disjuncts of a predicate's goal, ready to be joined.

@@ -1,10 +1,10 @@
 //! Writes the optimised form as a Prolog program, with one clause for each predicate.
 
 use super::Definition;
-use super::goal::{Disjunct, Instruction, argument_name};
+use super::goal::{Disjunct, Instruction};
 use crate::logic::{Program, Term};
-use crate::syntax::Naming;
 use crate::syntax::prolog::{Operators, atom, show_within};
+use crate::syntax::{Naming, numbered};
 
 const ARGUMENT: u32 = 999;
 const OPERAND_OF_EQUALS: u32 = 699;
@@ -44,8 +44,7 @@ impl Writer<'_> {
             true => format!(":- table ({name})/{}.\n", definition.arity),
             false => String::new(),
         };
-        let parameter = |number| argument_name(number as usize);
-        let head = show_within(self.program, definition.call, Naming { parameter: &parameter, ..Naming::default() }, 0);
+        let head = show_within(self.program, definition.call, Naming { parameter: &numbered, ..Naming::default() }, 0);
         let bodies: Vec<_> = definition.optimised.iter().map(|it| self.conjunction(it, &it.instructions)).collect();
         let body = match bodies.as_slice() {
             [] => self.falsehood.clone(),

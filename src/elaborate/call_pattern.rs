@@ -1,15 +1,8 @@
 //! `p(i,o)`: the calls of a predicate that an audit considers.
 
-use crate::logic::{Class, Constant, Program, Symbol, Symbols};
+use crate::logic::{Class, Constant, Mode, Node, Program, Symbol, Symbols};
 use crate::source::{Diagnostic, FileId, Span, suggest};
 use crate::syntax::prolog::{DoubleQuotes, Operators, Parser};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CallPattern {
-    pub family: Constant,
-    /// For each argument that is written, whether it is ground. Implicit arguments come before these.
-    pub ground: Vec<bool>,
-}
 
 /// The pattern of a file's first `%query:` comment.
 pub fn commented_pattern(file: FileId, text: &str) -> Option<Span> {
@@ -39,7 +32,8 @@ pub(super) fn read_pattern(symbols: &mut Symbols, text: &str, span: Span) -> Res
 }
 
 /// Resolves the pattern that `span` marks in `text` to the latest predicate of that name and arity, in any language.
-pub fn call_pattern(program: &mut Program, text: &str, span: Span) -> Result<CallPattern, Diagnostic> {
+/// Each of its arguments gets a mode, implicit ones too.
+pub fn call_pattern(program: &mut Program, text: &str, span: Span) -> Result<(Constant, Vec<Mode>), Diagnostic> {
     let (name, ground) = read_pattern(&mut program.symbols, text, span)?;
     let predicates: Vec<_> = program.constants().rev().filter(|&a| program[a].class == Class::Predicate).collect();
     let found = predicates
@@ -50,5 +44,28 @@ pub fn call_pattern(program: &mut Program, text: &str, span: Span) -> Result<Cal
         Diagnostic::error(span, format!("the program has no predicate `{name}/{}`", ground.len()))
             .with_suggestion(suggest(name, predicates.iter().map(|&predicate| program.name(predicate))))
     };
-    Ok(CallPattern { family: *found.ok_or_else(missing)?, ground })
+    let family = *found.ok_or_else(missing)?;
+    let written: Vec<_> = ground.iter().map(|&is_ground| if is_ground { Mode::Input } else { Mode::Unknown }).collect();
+    Ok((family, [implicit_modes(program, family, program[family].implicit as usize, &written), written].concat()))
+}
+
+/// An implicit argument is ground if it is a type, or if the type of a ground argument mentions it.
+fn implicit_modes(program: &mut Program, family: Constant, implicit: usize, written: &[Mode]) -> Vec<Mode> {
+    let (mut kind, mut domains) = (program[family].classifier, Vec::new());
+    while let unfolded = program.unfold(kind)
+        && let Node::Pi(domain, rest) = program.terms.node(unfolded)
+    {
+        domains.push(domain);
+        kind = rest;
+    }
+    let mut modes = [&vec![Mode::Unknown; implicit], written].concat();
+    for position in (0..implicit).rev() {
+        let mut later = (0..).zip(domains.iter().zip(&modes).skip(position + 1));
+        let is_fixed =
+            later.any(|(index, (&domain, &mode))| mode == Mode::Input && program.terms.mentions(domain, index));
+        if is_fixed || program.terms.node(domains[position]) == Node::Type {
+            modes[position] = Mode::Input;
+        }
+    }
+    modes[..implicit].to_vec()
 }

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod assuming;
 mod backward;
+mod catalogue;
 mod code;
 mod compile;
 mod forward;
@@ -16,13 +17,14 @@ mod resources;
 mod sieve;
 mod table;
 
+pub use catalogue::Catalogue;
+
 use crate::limits::Deadline;
-use crate::logic::{Constant, Goal, Modality, Program, Solution};
+use crate::logic::{Goal, Program, Solution};
 use crate::source::Diagnostic;
 use crate::unify::{Cell, Memory, Overflow};
 use code::{Address, Code, FAIL};
 use machine::{Machine, Surroundings};
-use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -58,37 +60,6 @@ pub enum Stop {
     Error(Diagnostic),
     /// An error in evaluating the goal that its span marks.
     Arithmetic(Diagnostic),
-}
-
-/// A program's clauses by their heads, kept up to date as it grows.
-#[derive(Default)]
-pub struct Catalogue {
-    /// The unrestricted ones, with the forward rules under `None`.
-    by_head: FxHashMap<Option<Constant>, Vec<Constant>>,
-    /// The linear and affine ones.
-    resources: Vec<(Constant, Modality)>,
-    filed: usize,
-}
-
-impl Catalogue {
-    fn update(&mut self, program: &Program) {
-        for clause in program.constants().skip(self.filed) {
-            match program[clause].modality() {
-                Some(Modality::Unrestricted) => {
-                    for head in program.search_heads(program[clause].classifier) {
-                        let clauses = self.by_head.entry(head).or_default();
-                        clauses.extend((clauses.last() != Some(&clause)).then_some(clause));
-                    }
-                }
-                modality => self.resources.extend(modality.map(|modality| (clause, modality))),
-            }
-        }
-        self.filed = program.declarations.len();
-    }
-
-    fn clauses(&self, head: Option<Constant>) -> &[Constant] {
-        self.by_head.get(&head).map_or(&[], Vec::as_slice)
-    }
 }
 
 /// The search for one goal's solutions.

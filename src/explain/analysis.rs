@@ -6,7 +6,7 @@ use super::order::{Descent, Follower, Reason};
 use super::{Brief, Call, Caller, Explanation, LineId};
 use crate::analysis::{Derived, Evidence, View, variable_name};
 use crate::logic::{Constant, Program, Term};
-use crate::report::linear_sum;
+use crate::report::{forward_state, linear_sum, order_text};
 use lollicert_verify::analysis::{
     self as rules, Advisor, Atom, Clause, Comparer, Cycle, Firing, Head, Held, Layer, LemmaId, Lemmas, Logic, Measure,
     Mode, Order, PHASE, Property, Question, Relation, Rule, Saturation, Site, Survey, derive, describe, positions,
@@ -159,18 +159,6 @@ impl Narrator<'_, '_> {
         variables.map(|it| variable_name(self.view.program, clause, it)).collect::<Vec<_>>().join(", ")
     }
 
-    fn order(&mut self, clause: &Clause, order: &Order<rules::Term>, is_part: bool) -> String {
-        let (parts, open, close) = match order {
-            Order::Leaf(term) => {
-                let text = self.term(clause, *term);
-                return if is_part && text.contains(' ') { format!("({text})") } else { text };
-            }
-            Order::Lexicographic(parts) => (parts, "{", "}"),
-            Order::Simultaneous(parts) => (parts, "[", "]"),
-        };
-        format!("{open}{}{close}", Vec::from_iter(parts.iter().map(|part| self.order(clause, part, true))).join(" "))
-    }
-
     fn root(&mut self, id: LemmaId, is_claimed: bool) -> LineId {
         if let Some(&root) = self.roots.get(&id) {
             return root;
@@ -301,7 +289,8 @@ impl Narrator<'_, '_> {
     }
 
     fn descent(&mut self, parent: LineId, clause: &Clause, descent: &Descent, solved: &[rules::Term]) -> LineId {
-        let [smaller, greater] = [&descent.fact.smaller, &descent.fact.greater].map(|it| self.order(clause, it, false));
+        let [smaller, greater] = [&descent.fact.smaller, &descent.fact.greater]
+            .map(|it| order_text(it, &mut |&term| self.term(clause, term)));
         let rule = match descent.rule {
             Reason::Named(name) => name.to_owned(),
             Reason::Solved(goal) => format!("red({})", self.term(clause, solved[goal])),
@@ -336,14 +325,9 @@ impl Narrator<'_, '_> {
     }
 
     fn state(&mut self, state: &[Held]) -> String {
-        let atom = |&(atom, unrestricted): &Held| {
-            format!("{}{}", if unrestricted { "!" } else { "" }, self.brief.show(self.view.program, Term(atom)))
-        };
-        if state.is_empty() {
-            "the empty context".to_owned()
-        } else {
-            Vec::from_iter(state.iter().map(atom)).join(", ")
-        }
+        forward_state(
+            state.iter().map(|&(atom, is_banged)| (self.brief.show(self.view.program, Term(atom)), is_banged)),
+        )
     }
 
     fn cycle(&mut self, cycle: &Cycle) {

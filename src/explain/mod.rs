@@ -18,7 +18,7 @@ pub use text::text;
 
 use crate::analysis::{Evidence, limited};
 use crate::certificate::{Fields, Read, Reader};
-use crate::limits::Deadline;
+use crate::limits::{Deadline, OUT_OF_TIME};
 use crate::logic::Program;
 use brief::Brief;
 use lollicert_verify::analysis::Clause;
@@ -91,7 +91,7 @@ impl Explanation {
         if self.lines.len() >= MOST_LINES {
             self.cut_short = Some(format!("only the first {MOST_LINES} lines are shown"));
         } else if self.lines.len().is_multiple_of(64) && deadline.passed() {
-            self.cut_short = Some("the time limit was reached".to_owned());
+            self.cut_short = Some(OUT_OF_TIME.to_owned());
         }
         self.cut_short.is_some()
     }

@@ -1,6 +1,7 @@
 //! Reports as a terminal shows them.
 
 use super::{Answer, Item, ItemStatus, Report, Status, one_line};
+use lollicert_verify::analysis::Order;
 use std::fmt::{self, Display};
 
 impl Display for Answer {
@@ -22,6 +23,27 @@ pub fn counted(count: u64, noun: &str) -> String {
 /// The text, cut short if it would not fit on about two lines.
 pub fn abridged(text: &str) -> String {
     text.char_indices().nth(200).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// The atoms of a forward state, each with whether it is unrestricted.
+pub fn forward_state(atoms: impl Iterator<Item = (String, bool)>) -> String {
+    let atoms: Vec<_> =
+        atoms.map(|(atom, unrestricted)| if unrestricted { format!("!{atom}") } else { atom }).collect();
+    if atoms.is_empty() { "the empty context".to_owned() } else { atoms.join(", ") }
+}
+
+/// An order, in the notation of directives.
+pub fn order_text<T>(order: &Order<T>, leaf: &mut dyn FnMut(&T) -> String) -> String {
+    let (parts, open, close) = match order {
+        Order::Leaf(term) => return leaf(term),
+        Order::Lexicographic(parts) => (parts, '{', '}'),
+        Order::Simultaneous(parts) => (parts, '[', ']'),
+    };
+    let part = |part| match order_text(part, leaf) {
+        text if text.contains(' ') && matches!(part, Order::Leaf(_)) => format!("({text})"),
+        text => text,
+    };
+    format!("{open}{}{close}", Vec::from_iter(parts.iter().map(part)).join(" "))
 }
 
 /// `c + k·x + …`, without the terms that are 0. An empty name is the constant.

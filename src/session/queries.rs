@@ -5,7 +5,7 @@ use super::{Loaded, Purpose, Session};
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
 use crate::logic::{Expectation, Goal, Program, Query, Solution};
-use crate::report::{Answer, Found, ItemStatus, Status};
+use crate::report::{Answer, Found, ItemStatus, Status, counted};
 use crate::source::Diagnostic;
 use crate::syntax::is_cut;
 
@@ -194,8 +194,8 @@ impl Session<'_> {
             (Some(stop), _) => self.tell_stop(stop),
             (None, Some(expected)) if !is_expected(&found) => {
                 let at_least = if found.complete { "" } else { "at least " };
-                let plural = if expected == 1 { "" } else { "s" };
-                let message = format!("expected {expected} solution{plural}, found {at_least}{}", found.solutions);
+                let message =
+                    format!("expected {}, found {at_least}{}", counted(expected, "solution"), found.solutions);
                 self.tell(Diagnostic::error(query.span, message), Status::Failed);
                 ItemStatus::Fails
             }

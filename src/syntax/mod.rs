@@ -26,6 +26,11 @@ impl Default for Naming<'_> {
     }
 }
 
+/// `X1`, `X2` and so on, for variables that have no name.
+pub fn numbered(number: u32) -> String {
+    format!("X{}", number + 1)
+}
+
 /// Writes a term or formula in the program's own language.
 pub fn show(program: &Program, term: Term, naming: Naming) -> String {
     match program.language {

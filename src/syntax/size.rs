@@ -6,6 +6,8 @@ use std::cell::Cell;
 
 /// Each level takes about a kilobyte of stack.
 const DEEPEST: u32 = 2_000_000;
+/// Orders are written by hand, and the analyses recurse over them.
+const DEEPEST_ORDER: u32 = 64;
 /// A printer stops at this many bytes, since shared parts can make a term exponentially long.
 pub const LONGEST: usize = 64 << 20;
 const CUT: &str = "… (too long to print)";
@@ -22,6 +24,13 @@ pub fn nested<T>(span: Span, parse: impl FnOnce() -> Result<T, Diagnostic>) -> R
     let parsed = deep(parse);
     DEPTH.set(depth);
     parsed
+}
+
+pub fn order_within(span: Span, depth: u32) -> Result<(), Diagnostic> {
+    if depth > DEEPEST_ORDER {
+        return Err(Diagnostic::error(span, format!("an order may nest at most {DEEPEST_ORDER} deep")));
+    }
+    Ok(())
 }
 
 /// What a printer wrote, or just its start if the printer had to stop.

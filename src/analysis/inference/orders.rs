@@ -5,9 +5,9 @@ use super::modes::pattern;
 use crate::analysis::explain::Explainer;
 use crate::analysis::solver::Solver;
 use crate::analysis::table::Table;
-use crate::analysis::termination::{self, components};
 use crate::analysis::view::View;
-use crate::analysis::{claims, mode, order};
+use crate::analysis::{claims, mode, order, termination};
+use crate::graph::component_numbers;
 use crate::logic::{self, Statement};
 use crate::source::Diagnostic;
 use lollicert_verify::analysis::{
@@ -120,7 +120,7 @@ pub fn find(solver: &mut Solver, roots: &[Root], saturates: bool) -> (Vec<Statem
     let (table, mut graph) = (&solver.table, lollicert_verify::analysis::Graph::default());
     calls.iter().for_each(|call| graph.entry(call.caller).or_default().push(call.callee));
     let (reached, count) = (reachable(&graph, starts), table.lemmas.count());
-    let ranks = components(count, calls.iter().map(|call| (call.caller, call.callee)));
+    let ranks = component_numbers(count, calls.iter().map(|call| (call.caller, call.callee)));
     let mut groups: BTreeMap<u32, Vec<&Call>> = BTreeMap::new();
     for call in calls.iter().filter(|call| reached.contains(&call.caller)) {
         if ranks[call.caller as usize] == ranks[call.callee as usize] {
@@ -175,7 +175,7 @@ fn order_group<'a>(
     let mut order: Vec<Component> = Vec::new();
     let ranks = loop {
         let edge = |call: &&Call| (number(&members, call.caller), number(&members, call.callee));
-        let ranks = components(members.len() as u32, level.iter().map(edge));
+        let ranks = component_numbers(members.len() as u32, level.iter().map(edge));
         let is_cyclic = |call: &&Call| ranks[edge(call).0 as usize] == ranks[edge(call).1 as usize];
         let cyclic = || level.iter().copied().filter(is_cyclic);
         let Some(worst) = cyclic().min_by_key(|call| call.changes.values().max()) else { break ranks };

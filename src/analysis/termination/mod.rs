@@ -3,8 +3,6 @@
 use super::mode;
 use super::table::{Cause, Table};
 use lollicert_verify::analysis::{Constant, Lemma, LemmaId, Logic, Mode, Order, Property};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 
 /// The lemma that calls in a mode end with no need of an order, as they do if nothing recurs.
 pub fn unordered(table: &mut Table, mode: LemmaId) -> LemmaId {
@@ -54,16 +52,4 @@ pub fn choose(table: &mut Table, caller: LemmaId, fitting: &[LemmaId]) -> Result
     let mut defaults = fitting.iter();
     let standing = defaults.find_map(|&mode| Some(unordered(table, mode)).filter(|&id| table.stands(id)));
     standing.ok_or(Cause::Rests(failed.unwrap_or(first)))
-}
-
-/// For each of `count` nodes, the number of its strongly connected component. No edge leads to a greater one.
-pub fn components(count: u32, edges: impl IntoIterator<Item = (u32, u32)>) -> Vec<u32> {
-    let mut graph = DiGraph::<(), ()>::new();
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges);
-    let mut numbers = vec![0; count as usize];
-    for (number, component) in kosaraju_scc(&graph).into_iter().enumerate() {
-        component.into_iter().for_each(|node: NodeIndex| numbers[node.index()] = number as u32);
-    }
-    numbers
 }

@@ -2,16 +2,13 @@
 
 use super::evidence::Measured;
 use crate::audit::{Subject, variable_name};
+use crate::horn;
 use crate::report::linear_sum;
-use lollicert_verify::horn::{Head, Linear, Norms, VALUE};
+use lollicert_verify::horn::{Head, Linear, Norms};
 
 pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec<String> {
     let used = measured.norms();
-    let norm_name = |norm| match used.len() {
-        _ if norm == VALUE => "value".to_owned(),
-        1 => "size".to_owned(),
-        _ => format!("size{}", used.partition_point(|&other| other <= norm)),
-    };
+    let norm_name = |norm| horn::norm_name(norm, used.partition_point(|&other| other <= norm), used.len());
     let terms = |form: &Linear| -> Vec<(i64, String)> {
         let sizes = form
             .coefficients

@@ -21,22 +21,8 @@ use crate::source::Diagnostic;
 use evidence::Measured;
 use lollicert_verify::horn::{Checked, Linear, Norms, Rejection, Term, Terms, instance};
 use patterns::{Patterns, Visit, patterns};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 use ranking::Ranking;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
-
-/// The strongly connected components, each after those that it leads to.
-fn components<T: Copy + Default + Ord>(
-    nodes: impl IntoIterator<Item = T>,
-    edges: impl IntoIterator<Item = (T, T)>,
-) -> Vec<Vec<T>> {
-    let mut graph = DiGraph::<T, ()>::new();
-    let numbers: BTreeMap<T, _> = nodes.into_iter().map(|node| (node, graph.add_node(node))).collect();
-    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (numbers[&from], numbers[&to])));
-    kosaraju_scc(&graph).iter().map(|group| group.iter().map(|&node| graph[node]).collect()).collect()
-}
 
 /// The size of a term in one norm.
 fn size(terms: &Terms, norms: &Norms, norm: usize, term: Term) -> Linear {

@@ -1,10 +1,10 @@
 //! Finds a lexicographic rank for every entry, one linear layer at a time (Alias, Darte, Feautrier and Gonnord).
 
-use super::components;
 use super::farkas::{Unknowns, combination, proportional};
 use super::patterns::{Patterns, Visit};
 use super::relations::Relations;
 use crate::audit::in_time;
+use crate::graph::components;
 use crate::horn::too_large;
 use crate::limits::Deadline;
 use lollicert_verify::horn::{Checked, Linear, Norms, Terms, VALUE};

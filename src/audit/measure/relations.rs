@@ -2,8 +2,9 @@
 
 use super::patterns::{Patterns, Visit};
 use super::polyhedron::{Polyhedron, Vector, dot, generators, primitive};
-use super::{components, size};
+use super::size;
 use crate::audit::in_time;
+use crate::graph::components;
 use crate::limits::Deadline;
 use lollicert_verify::horn::{Checked, Linear, Norms, Site, Terms};
 use std::collections::{BTreeMap, BTreeSet};

@@ -3,8 +3,7 @@
 //! Binders are named, and an unknown is closed and applied to the variables in scope. So leaving a binder costs
 //! nothing, and neither does looking up a solution under the variables that it was found for.
 
-use crate::limits::deep;
-use crate::logic::{self, Class, Constant, Node, Program, Symbol, Term};
+use crate::logic::{Constant, Program, Symbol, Term};
 use crate::source::{Diagnostic, Span};
 use smallvec::SmallVec;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -72,7 +71,7 @@ pub struct Cell {
     /// Has the bit of everything that occurs, and maybe more.
     pub mask: u64,
     /// What a solved root or a closed term was last found to be; the cell itself before that.
-    reduct: Expression,
+    pub reduct: Expression,
     /// The last traversal that finished with this cell, and what it made of it.
     pub stamp: u32,
     pub exported: Term,
@@ -114,8 +113,6 @@ pub struct Store<'a> {
     stamps: u32,
 }
 
-type Substitution = SmallVec<[(Variable, Expression); 8]>;
-
 impl<'a> Store<'a> {
     pub const TYPE: Expression = Expression(0);
 
@@ -145,7 +142,7 @@ impl<'a> Store<'a> {
         Spine { start: (self.spines.len() - arguments.len()) as u32, length: arguments.len() as u32 }
     }
 
-    fn push(&mut self, form: Form, mask: u64) -> Expression {
+    pub fn push(&mut self, form: Form, mask: u64) -> Expression {
         if self.cells.len() >= MOST_CELLS || self.spines.len() >= 16 * MOST_CELLS {
             resume_unwind(Box::new(TooLarge));
         }
@@ -224,174 +221,6 @@ impl<'a> Store<'a> {
             self[meta].range = self.make(Form::Pi(variable, assumption.classifier, self[meta].range));
         }
         self[meta].range
-    }
-
-    /// A term of the program, with these values for its loose indices, innermost last.
-    pub fn import(&mut self, term: Term, values: &mut Arguments) -> Expression {
-        match self.program.terms.loose(term) {
-            0 if self.program.terms.node(term) == Node::Type => Self::TYPE,
-            0 => self.push(Form::Closed(term), 0),
-            _ => self.import_node(term, values),
-        }
-    }
-
-    fn import_node(&mut self, term: Term, values: &mut Arguments) -> Expression {
-        let under = |store: &mut Self, body, values: &mut Arguments| {
-            let variable = store.fresh_variable();
-            values.push(store.local(variable));
-            let body = deep(|| store.import(body, values));
-            values.pop();
-            (variable, body)
-        };
-        match self.program.terms.node(term) {
-            Node::Root(logic::Head::Bound(index), spine) if spine.is_empty() => {
-                values[values.len() - 1 - index as usize]
-            }
-            Node::Root(head, spine) => {
-                let terms = SmallVec::<[Term; 8]>::from_slice(self.program.terms.arguments(spine));
-                let arguments: Arguments = deep(|| terms.into_iter().map(|term| self.import(term, values)).collect());
-                match head {
-                    logic::Head::Const(constant) => self.root(Head::Const(constant), &arguments),
-                    logic::Head::Bound(index) => self.apply(values[values.len() - 1 - index as usize], &arguments),
-                    logic::Head::Param(_) => unreachable!("declarations are closed"),
-                }
-            }
-            Node::Lam(body) => {
-                let (variable, body) = under(self, body, values);
-                self.make(Form::Lam(variable, body))
-            }
-            Node::Pi(domain, body) => {
-                let domain = deep(|| self.import(domain, values));
-                let (variable, body) = under(self, body, values);
-                self.make(Form::Pi(variable, domain, body))
-            }
-            _ => Self::TYPE,
-        }
-    }
-
-    /// `function·arguments`, β-reduced.
-    pub fn apply(&mut self, mut function: Expression, arguments: &[Expression]) -> Expression {
-        if arguments.is_empty() {
-            return function;
-        }
-        let mut taken = 0;
-        let reduced = match self[function].form {
-            Form::Root(head, spine) => {
-                let mut all = self.copy(spine);
-                all.extend_from_slice(arguments);
-                return self.root(head, &all);
-            }
-            Form::Closed(mut body) => {
-                while let (Node::Lam(inner), true) = (self.program.terms.node(body), taken < arguments.len()) {
-                    (body, taken) = (inner, taken + 1);
-                }
-                self.import_node(body, &mut Arguments::from_slice(&arguments[..taken]))
-            }
-            Form::Lam(..) => {
-                let (mut substitution, mut mask) = (Substitution::new(), 0);
-                while let (Form::Lam(variable, body), Some(&argument)) = (self[function].form, arguments.get(taken)) {
-                    if mask & variable.bit() != 0 || !self.is_local(argument, variable) {
-                        substitution.push((variable, argument));
-                        mask |= variable.bit();
-                    }
-                    (function, taken) = (body, taken + 1);
-                }
-                self.substitute(function, &mut substitution, mask)
-            }
-            Form::Type | Form::Pi(..) => unreachable!("approximate typing lets only functions be applied"),
-        };
-        self.apply(reduced, &arguments[taken..])
-    }
-
-    fn is_local(&self, expression: Expression, variable: Variable) -> bool {
-        matches!(self[expression].form, Form::Root(Head::Local(head), spine) if head == variable && spine.length == 0)
-    }
-
-    /// `[value/variable]body`
-    pub fn instantiate(&mut self, body: Expression, variable: Variable, value: Expression) -> Expression {
-        if self.is_local(value, variable) {
-            return body;
-        }
-        self.substitute(body, &mut smallvec::smallvec![(variable, value)], variable.bit())
-    }
-
-    /// Hereditary substitution. It renames every binder that it goes under, so none captures.
-    fn substitute(&mut self, expression: Expression, substitution: &mut Substitution, mask: u64) -> Expression {
-        if self[expression].mask & mask == 0 {
-            return expression;
-        }
-        let under = |store: &mut Self, variable: Variable, body, substitution: &mut Substitution| {
-            let renamed = store.fresh_variable();
-            substitution.push((variable, store.local(renamed)));
-            let body = store.substitute(body, substitution, mask | variable.bit());
-            substitution.pop();
-            (renamed, body)
-        };
-        deep(|| match self[expression].form {
-            Form::Root(head, spine) => {
-                let mut arguments = self.copy(spine);
-                arguments.iter_mut().for_each(|argument| *argument = self.substitute(*argument, substitution, mask));
-                match substitution.iter().rfind(|(variable, _)| head == Head::Local(*variable)) {
-                    Some(&(_, value)) => self.apply(value, &arguments),
-                    None => self.root(head, &arguments),
-                }
-            }
-            Form::Lam(variable, body) => {
-                let (variable, body) = under(self, variable, body, substitution);
-                self.make(Form::Lam(variable, body))
-            }
-            Form::Pi(variable, domain, body) => {
-                let domain = self.substitute(domain, substitution, mask);
-                let (variable, body) = under(self, variable, body, substitution);
-                self.make(Form::Pi(variable, domain, body))
-            }
-            Form::Type | Form::Closed(_) => expression,
-        })
-    }
-
-    /// Replaces a solved metavariable at the head by its solution, until there is none.
-    pub fn resolve(&mut self, expression: Expression) -> Expression {
-        let mut current = expression;
-        while let Form::Root(Head::Meta(meta), spine) = self[current].form
-            && let Some(solution) = self[meta].solution
-        {
-            if self[current].reduct == current {
-                self[current].reduct = self.apply(solution, &self.copy(spine));
-            }
-            current = self[current].reduct;
-            self[expression].reduct = current;
-        }
-        current
-    }
-
-    /// Weak head normal form: resolves, and looks into a closed term.
-    pub fn expose(&mut self, expression: Expression) -> Expression {
-        let resolved = self.resolve(expression);
-        let Form::Closed(term) = self[resolved].form else { return resolved };
-        if self[resolved].reduct == resolved {
-            self[resolved].reduct = self.import_node(term, &mut Arguments::new());
-        }
-        self[resolved].reduct
-    }
-
-    /// The body of the definition at the head, if there is one, applied to the arguments.
-    pub fn unfold(&mut self, head: Head, arguments: &[Expression]) -> Option<Expression> {
-        let Head::Const(constant) = head else { return None };
-        let Class::Definition { body, .. } = self.program[constant].class else { return None };
-        let body = self.import(body, &mut Arguments::new());
-        Some(self.apply(body, arguments))
-    }
-
-    /// The parts of a function type, through definitions.
-    pub fn as_pi(&mut self, mut classifier: Expression) -> Option<(Variable, Expression, Expression)> {
-        loop {
-            let exposed = self.expose(classifier);
-            classifier = match self[exposed].form {
-                Form::Pi(variable, domain, body) => return Some((variable, domain, body)),
-                Form::Root(head, spine) => self.unfold(head, &self.copy(spine))?,
-                _ => return None,
-            }
-        }
     }
 }
 

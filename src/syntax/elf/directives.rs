@@ -6,13 +6,11 @@ use super::parser::Reader;
 use super::terms::TIGHTEST;
 use crate::logic::{Fixity, Mode, Relation};
 use crate::source::{Diagnostic, Span, suggest};
+use crate::syntax::size::order_within;
 
 const DIRECTIVES: &str = "%abbrev %block %clause %covers %define %deterministic %freeze %infix %lex %mode %name \
     %postfix %prefix %query %querytabled %reduces %solve %subord %tabled %terminates %thaw %theorem %total %trustme \
     %unique %worlds";
-
-/// Orders are written by hand, and the analyses recurse over them.
-const DEEPEST_ORDER: u32 = 64;
 
 fn refusal(keyword: &str, span: Span) -> Diagnostic {
     let reason = match keyword {
@@ -247,9 +245,7 @@ impl Reader<'_, '_> {
 
     fn order(&mut self, depth: u32) -> Result<Order, Diagnostic> {
         let start = self.at.span;
-        if depth > DEEPEST_ORDER {
-            return Err(Diagnostic::error(start, format!("an order may nest at most {DEEPEST_ORDER} deep")));
-        }
+        order_within(start, depth)?;
         let token = self.at.token;
         let (order, closer) = match token {
             Token::Identifier => return Ok(Order::Variables(vec![self.name()?], start)),

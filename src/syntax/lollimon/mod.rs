@@ -1,6 +1,7 @@
 //! LolliMon's concrete syntax.
 
 pub mod ast;
+mod directives;
 mod lexer;
 mod parser;
 mod printer;

@@ -1,41 +1,19 @@
 //! Reads LolliMon one statement at a time, by precedence climbing.
 
-use super::ast::{CallPattern, Expr, ExprId, Infix, Name, Order, Statement, Tree};
+use super::ast::{Expr, ExprId, Infix, Name, Statement, Tree};
 use super::lexer::{LexError, Token, tokens, unquote};
-use crate::logic::{Modality, Mode, Relation};
-use crate::source::{Diagnostic, FileId, Span, suggest};
+use crate::logic::Modality;
+use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::size::nested;
 use std::ops::Range;
 
-type Parsed<T> = Result<T, Diagnostic>;
-
-const DIRECTIVES: [&str; 16] = [
-    "#query",
-    "#linear",
-    "#affine",
-    "#assert",
-    "#include",
-    "#load",
-    "#clear",
-    "#fair",
-    "#unordered",
-    "#sync",
-    "#tabled",
-    "#premises",
-    "#mode",
-    "#terminates",
-    "#reduces",
-    "#saturates",
-];
-
-/// Orders nest no deeper, so that walking one needs no care for the stack.
-const ORDER_DEPTH: usize = 64;
+pub type Parsed<T> = Result<T, Diagnostic>;
 
 pub struct Parser<'a> {
     file: FileId,
     text: &'a str,
     tokens: Vec<(Result<Token, LexError>, Range<usize>)>,
-    next: usize,
+    pub(super) next: usize,
     /// How many enclosing λs bind the name `is`, which is otherwise an operator.
     binding_is: usize,
     /// The expressions of the statement last read.
@@ -70,11 +48,11 @@ impl<'a> Parser<'a> {
         if self.next < self.tokens.len() { Err(self.unexpected("the end of the goal")) } else { Ok(goal) }
     }
 
-    fn peek(&self, ahead: usize) -> Option<Token> {
+    pub(super) fn peek(&self, ahead: usize) -> Option<Token> {
         self.tokens.get(self.next + ahead).and_then(|(token, _)| token.ok())
     }
 
-    fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Span {
         let end = self.tokens.last().map_or(0, |(_, range)| range.end);
         Span::new(self.file, self.tokens.get(self.next).map_or(end..end, |(_, range)| range.clone()))
     }
@@ -83,17 +61,17 @@ impl<'a> Parser<'a> {
         start.to(Span::new(self.file, self.tokens[self.next - 1].1.clone()))
     }
 
-    fn slice(&self) -> &'a str {
+    pub(super) fn slice(&self) -> &'a str {
         &self.text[self.span().range()]
     }
 
-    fn advance(&mut self) -> Name<'a> {
+    pub(super) fn advance(&mut self) -> Name<'a> {
         let token = (self.slice(), self.span());
         self.next += 1;
         token
     }
 
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
+    pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
         let message = match self.tokens.get(self.next) {
             None => format!("expected {wanted}, found the end of the text"),
             Some((Err(LexError::OpenComment), _)) => "this comment is never closed".to_owned(),
@@ -104,7 +82,7 @@ impl<'a> Parser<'a> {
         if self.slice() == "%" { error.with_note("comments are written `(* like this *)`") } else { error }
     }
 
-    fn eat(&mut self, mark: char) -> bool {
+    pub(super) fn eat(&mut self, mark: char) -> bool {
         let found = self.peek(0) == Some(Token::Mark(mark));
         self.next += usize::from(found);
         found
@@ -114,32 +92,8 @@ impl<'a> Parser<'a> {
         if self.eat(mark) { Ok(()) } else { Err(self.unexpected(&format!("`{mark}`"))) }
     }
 
-    fn token(&mut self, token: Token, wanted: &str) -> Parsed<Name<'a>> {
+    pub(super) fn token(&mut self, token: Token, wanted: &str) -> Parsed<Name<'a>> {
         if self.peek(0) == Some(token) { Ok(self.advance()) } else { Err(self.unexpected(wanted)) }
-    }
-
-    fn name(&mut self) -> Parsed<Name<'a>> {
-        self.token(Token::Word, "a name")
-    }
-
-    fn names_until(&mut self, close: char) -> Parsed<Vec<Name<'a>>> {
-        let mut names = Vec::new();
-        while !self.eat(close) {
-            names.push(self.token(Token::Word, &format!("a name or `{close}`"))?);
-        }
-        Ok(names)
-    }
-
-    fn count(&mut self, wanted: &str) -> Parsed<u64> {
-        let count = self.slice().parse().map_err(|_| self.unexpected(wanted))?;
-        self.next += 1;
-        Ok(count)
-    }
-
-    fn path(&mut self) -> Parsed<String> {
-        let (quoted, _) = self.token(Token::Str, "a file name in quotes")?;
-        // Not unescaped, so that `"lib\nat.lo"` stays a path.
-        Ok(quoted[1..quoted.len() - 1].replace("\\\\", "\\"))
     }
 
     fn undotted_statement(&mut self) -> Parsed<Statement<'a>> {
@@ -151,98 +105,7 @@ impl<'a> Parser<'a> {
         if self.peek(0) != Some(Token::Directive) {
             return Ok(Statement::Clause(Modality::Unrestricted, self.expression(0)?));
         }
-        let (directive, span) = self.advance();
-        Ok(match directive {
-            "#query" => Statement::Query {
-                expected: self.count("the number of solutions expected")?,
-                limit: self.count("the most solutions to look for")?,
-                attempts: self.count("the number of attempts")?,
-                goal: self.expression(0)?,
-            },
-            "#linear" => Statement::Clause(Modality::Linear, self.expression(0)?),
-            "#affine" => Statement::Clause(Modality::Affine, self.expression(0)?),
-            "#assert" => Statement::Clause(Modality::Unrestricted, self.expression(0)?),
-            "#include" => Statement::Include(self.path()?),
-            "#load" => Statement::Load(self.path()?),
-            "#clear" => Statement::Clear,
-            "#fair" | "#unordered" => Statement::FreeOrder(self.name()?),
-            "#sync" => Statement::Sync(self.name()?),
-            "#tabled" => Statement::Tabled(self.name()?),
-            "#premises" if matches!(self.slice(), "outside_in" | "inside_out") => {
-                Statement::Premises { outside_in: self.advance().0 == "outside_in" }
-            }
-            "#premises" => return Err(self.unexpected("`outside_in` or `inside_out`")),
-            "#mode" => Statement::Mode(self.name()?, self.modes()?),
-            "#terminates" => Statement::Terminates(self.order(0)?, self.call_patterns()?),
-            "#reduces" => Statement::Reduces(self.order(0)?, self.relation()?, self.order(0)?, self.call_patterns()?),
-            "#saturates" => Statement::Saturates,
-            "#signature" | "#context" | "#quit" => {
-                return Err(Diagnostic::error(span, format!("`{directive}` works only in `lollicert repl`")));
-            }
-            _ => {
-                let error = Diagnostic::error(span, format!("unknown directive `{directive}`"));
-                return Err(error.with_suggestion(suggest(directive, DIRECTIVES)));
-            }
-        })
-    }
-
-    fn modes(&mut self) -> Parsed<Vec<Mode>> {
-        let mut modes = Vec::new();
-        while self.peek(0) != Some(Token::Mark('.')) {
-            let (sign, span) = (self.slice(), self.span());
-            modes.push(match sign {
-                "+" => Mode::Input,
-                "-" | "-o" => Mode::Output,
-                "*" => Mode::Unknown,
-                _ => return Err(self.unexpected("`+`, `-`, `*` or `.`")),
-            });
-            self.next += 1;
-            // In `-out`, the operator `-o` took the name's first letter.
-            if sign != "-o" || self.span().start == span.end && self.peek(0) == Some(Token::Word) {
-                self.name()?;
-            }
-        }
-        Ok(modes)
-    }
-
-    fn order(&mut self, depth: usize) -> Parsed<Order<'a>> {
-        let (close, compound): (_, fn(_) -> _) = match self.peek(0) {
-            _ if depth > ORDER_DEPTH => return Err(Diagnostic::error(self.span(), "this order nests too deeply")),
-            Some(Token::Word) => return Ok(Order::Arguments(vec![self.advance()])),
-            Some(Token::Mark('(')) => {
-                self.next += 1;
-                return Ok(Order::Arguments(self.names_until(')')?));
-            }
-            Some(Token::Mark('{')) => ('}', Order::Lexicographic),
-            Some(Token::Mark('[')) => (']', Order::Simultaneous),
-            _ => return Err(self.unexpected("an order such as `X`, `{X Y}` or `[X Y]`")),
-        };
-        self.next += 1;
-        let mut parts = Vec::new();
-        while !self.eat(close) {
-            parts.push(self.order(depth + 1)?);
-        }
-        Ok(compound(parts))
-    }
-
-    fn relation(&mut self) -> Parsed<Relation> {
-        let relation = match self.slice() {
-            "<" => Relation::Less,
-            "<=" => Relation::LessOrEqual,
-            "=" => Relation::Equal,
-            _ => return Err(self.unexpected("`<`, `<=` or `=`")),
-        };
-        self.next += 1;
-        Ok(relation)
-    }
-
-    fn call_patterns(&mut self) -> Parsed<Vec<CallPattern<'a>>> {
-        let mut patterns = Vec::new();
-        while patterns.is_empty() || self.peek(0) == Some(Token::Mark('(')) {
-            self.token(Token::Mark('('), "a call pattern such as `(p X _)`")?;
-            patterns.push(CallPattern { predicate: self.name()?, arguments: self.names_until(')')? });
-        }
-        Ok(patterns)
+        self.directive()
     }
 
     fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
@@ -263,7 +126,7 @@ impl<'a> Parser<'a> {
     }
 
     /// An expression whose operators are no looser than `loosest`.
-    fn expression(&mut self, loosest: u8) -> Parsed<ExprId> {
+    pub(super) fn expression(&mut self, loosest: u8) -> Parsed<ExprId> {
         nested(self.span(), || {
             let start = self.span();
             let mut left = self.application()?;

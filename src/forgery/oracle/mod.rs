@@ -1,20 +1,19 @@
 //! Tries what a certificate says by running the engine, which shares nothing with the verifier.
 
+mod search;
+mod terms;
+
 use super::instances::{Call, calls, fresh};
 use super::statements::{Answer, Said, Subject, subjects};
-use crate::engine::{Search, Settings, Stop};
-use crate::limits::Deadline;
-use crate::logic::{Class, Constant, Goal, Head, Modality, Node, Outline, Program, Solution, Term};
-use lollicert_verify::analysis::{Order, Relation};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::logic::{Class, Constant, Head, Modality, Node, Program, Term};
+use lollicert_verify::analysis::Relation;
+use rustc_hash::FxHashMap;
+use search::{GLANCE, Outcome, Plan, SAMPLING, is_arithmetic, run};
 use std::time::Duration;
+use terms::{applies_variable, compare, may_match, parts, purify};
 
-/// For a search that may go on for ever. Running out proves nothing, so a slow machine fails no test.
-const GLANCE: Duration = Duration::from_millis(15);
 /// For a search on small inputs that is claimed to end.
 pub const PATIENCE: Duration = Duration::from_secs(20);
-const MEMORY: usize = 64 << 20;
-const SOLUTIONS: usize = 24;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Finding {
@@ -36,115 +35,6 @@ pub fn judge(certificate: &str, patience: Duration) -> Finding {
         }
     }
     worst
-}
-
-#[derive(Default)]
-struct Outcome {
-    solutions: Vec<Solution>,
-    is_complete: bool,
-    error: Option<String>,
-}
-
-/// How to run a search.
-#[derive(Clone, Copy)]
-struct Plan {
-    time: Duration,
-    /// Whether to go on once `SOLUTIONS` are found.
-    to_the_end: bool,
-    seed: Option<u64>,
-    stages: Option<u64>,
-}
-
-const SAMPLING: Plan = Plan { time: GLANCE, to_the_end: false, seed: None, stages: None };
-
-fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -> Outcome {
-    let (tabling, outline, variables) = (plan.stages.is_some(), Outline::default(), vec![None; variables]);
-    let goal = Goal { formula, variables, outside_in: false, tabling, conditional: false, outline };
-    for declaration in program.declarations.iter_mut().filter(|it| it.class == Class::Predicate) {
-        declaration.tabled = tabling;
-    }
-    let (deadline, Plan { seed, stages, .. }) = (Deadline::after(Some(plan.time)), plan);
-    let settings = Settings { deadline, memory: MEMORY, seed, stages, ..Settings::default() };
-    let (mut outcome, mut sink) = (Outcome::default(), std::io::sink());
-    let ended = Search::new(program, &mut Default::default(), &goal, settings, &mut sink).and_then(|mut search| {
-        while search.advance()? {
-            if outcome.solutions.len() < SOLUTIONS {
-                outcome.solutions.extend((!search.is_constrained()).then(|| search.solution()).transpose()?);
-            } else if !plan.to_the_end {
-                return Ok(false);
-            }
-        }
-        Ok(!search.was_cut_short())
-    });
-    match ended {
-        Err(Stop::Error(error) | Stop::Arithmetic(error)) => Outcome { error: Some(error.message), ..outcome },
-        Err(Stop::Limit(limit)) if is_arithmetic(&limit.message) => Outcome { error: Some(limit.message), ..outcome },
-        ended => Outcome { is_complete: ended.unwrap_or(false), ..outcome },
-    }
-}
-
-/// A formula with no `once` and no defined family, since a proof may do what those keep search from doing.
-fn purify(program: &mut Program, term: Term) -> Term {
-    let term = program.unfold(term);
-    match program.terms.node(term) {
-        Node::Once(goal) => purify(program, goal),
-        Node::Root(..) => term,
-        node => {
-            let node = node.map(|part, _| purify(program, part));
-            program.terms.make(node)
-        }
-    }
-}
-
-fn parts(program: &Program, term: Term) -> FxHashSet<Term> {
-    let (mut seen, mut pending) = (FxHashSet::default(), vec![term]);
-    while let Some(term) = pending.pop() {
-        if seen.insert(term) {
-            program.terms.for_each_part(term, |part, _| pending.push(part));
-        }
-    }
-    seen
-}
-
-/// Whether two orders are `=` or `<`, or nothing if neither. Under a λ it goes by size.
-fn compare(program: &Program, arguments: &[Term], left: &Order, right: &Order) -> Option<bool> {
-    fn size(program: &Program, term: Term) -> usize {
-        let mut total = usize::from(!matches!(program.terms.node(term), Node::Lam(_)));
-        program.terms.for_each_part(term, |part, _| total += size(program, part));
-        total
-    }
-    match (left, right) {
-        (&Order::Leaf(left), &Order::Leaf(right)) => {
-            let (left, right, below) = (arguments[left], arguments[right], parts(program, arguments[right]));
-            let has_lambda = below.iter().any(|&part| matches!(program.terms.node(part), Node::Lam(_)));
-            (below.contains(&left) || has_lambda && size(program, left) <= size(program, right))
-                .then_some(left != right)
-        }
-        (Order::Lexicographic(left), Order::Lexicographic(right)) => {
-            let mut each = left.iter().zip(right).map(|(left, right)| compare(program, arguments, left, right));
-            each.find(|&it| it != Some(false)).unwrap_or(Some(false))
-        }
-        (Order::Simultaneous(left), Order::Simultaneous(right)) => left
-            .iter()
-            .zip(right)
-            .try_fold(false, |less, (left, right)| Some(less | compare(program, arguments, left, right)?)),
-        _ => None,
-    }
-}
-
-/// Whether `term` is an instance of `pattern`, whose parameters are variables. A λ or an applied variable may be.
-fn may_match(program: &mut Program, pattern: Term, term: Term, values: &mut FxHashMap<u32, Term>) -> bool {
-    let (pattern, term) = (program.unfold(pattern), program.unfold(term));
-    match (program.terms.node(pattern), program.terms.node(term)) {
-        (Node::Root(Head::Param(name), spine), _) => !spine.is_empty() || *values.entry(name).or_insert(term) == term,
-        (Node::Root(head, left), Node::Root(other, right)) => {
-            let pairs: Vec<_> =
-                program.terms.arguments(left).iter().copied().zip(program.terms.arguments(right).to_vec()).collect();
-            head == other && pairs.into_iter().all(|(pattern, term)| may_match(program, pattern, term, values))
-        }
-        (Node::Lam(_), _) | (_, Node::Lam(_)) => true,
-        _ => pattern == term,
-    }
 }
 
 impl Subject {
@@ -340,7 +230,10 @@ impl Subject {
         let patterns = ["-".repeat(arity), "+".repeat(arity), "+-".chars().cycle().take(arity).collect()];
         patterns.iter().all(|signs| {
             self.sample(family, signs, SAMPLING, |subject, outcome| {
-                outcome.solutions.iter().all(|solution| subject.satisfies(reduction, family, &solution.values))
+                // What is below an applied variable depends on its value.
+                let is_settled = |values: &&Vec<Term>| !values.iter().any(|&it| applies_variable(&subject.program, it));
+                let mut settled = outcome.solutions.iter().map(|solution| &solution.values).filter(is_settled);
+                settled.all(|values| subject.satisfies(reduction, family, values))
             })
         })
     }
@@ -391,9 +284,4 @@ impl Subject {
             }
         }
     }
-}
-
-/// Whether an error is one that ground operands can cause.
-fn is_arithmetic(error: &str) -> bool {
-    ["zero", "overflow", "64 bits", "not a number", "not an integer"].iter().any(|word| error.contains(word))
 }

@@ -1,20 +1,24 @@
 //! The machine `G / S / F`: a goal, a success continuation of frames, and a failure continuation of choices.
 
-use super::code::{ARGUMENTS, Address, Call, Callee, Code, FAIL, FamilyId, HALT, Instruction, Register, SCHEDULE};
+mod choices;
+mod frames;
+mod halting;
+
+pub use choices::{Alternative, Choice};
+
+use super::code::{ARGUMENTS, Address, Call, Callee, Code, FAIL, HALT, Instruction, Register};
 use super::forward::Forward;
 use super::garbage::LEAST_ALLOWANCE;
 use super::proof::Reader;
-use super::resources::{Context, Cursor};
+use super::resources::Context;
 use super::sieve::Batch;
 use super::table::Tabling;
 use super::{Settings, Stop};
 use crate::logic::Program;
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::unify::{Cell, Memory};
+use halting::POLL;
 use std::io::Write;
-
-/// How many calls pass between looks at the clock and the memory.
-const POLL: u32 = 1 << 6;
 
 /// What a running machine reads but does not own.
 pub struct Surroundings<'a> {
@@ -24,44 +28,6 @@ pub struct Surroundings<'a> {
     pub output: &'a mut dyn Write,
     /// The query's.
     pub span: Span,
-}
-
-/// What to try on failure.
-#[derive(Clone, Copy, Debug)]
-pub enum Alternative {
-    /// The other branch of the `Try` at this address.
-    Branch(Address),
-    /// The clauses in this stretch of the candidates, of which the first is known to pass its tests.
-    Clauses(u32, u32),
-    Hypotheses(FamilyId, Cursor),
-    /// The hypotheses whose numbers are in this stretch of the heap.
-    Sifted(FamilyId, u32, u32),
-    /// The next work of the current forward phase.
-    Schedule,
-    /// The answers of a table entry from one position up to another.
-    Answers {
-        entry: u32,
-        next: u32,
-        end: u32,
-    },
-    /// The next task of tabled search.
-    Tasks,
-}
-
-/// The lengths of everything that backtracking restores.
-#[derive(Clone, Copy, Debug)]
-pub struct Choice {
-    pub alternative: Alternative,
-    pub heap: u32,
-    pub trail: u32,
-    pub context: u32,
-    pub log: u32,
-    pub parameters: u32,
-    pub continuation: u32,
-    /// Frames below this may be needed again.
-    pub frames: u32,
-    /// Where its registers start in [`Machine::saved`].
-    pub saved: u32,
 }
 
 pub struct Registers(Box<[Cell; 1 << 16]>);
@@ -263,50 +229,6 @@ impl Machine {
         address + 1
     }
 
-    pub fn halt(&mut self, stop: Stop) -> Address {
-        self.stop = Some(stop);
-        HALT
-    }
-
-    #[cold]
-    pub fn error(&mut self, span: Span, message: &str) -> Address {
-        self.halt(Stop::Error(Diagnostic::error(span, message)))
-    }
-
-    #[cold]
-    pub fn limit(&mut self, span: Span, message: &str) -> Address {
-        self.halt(Stop::Limit(Diagnostic::warning(span, message)))
-    }
-
-    /// Whether the search must stop now. Every loop of the machine that makes no call passes through here.
-    #[inline(always)]
-    pub fn is_exhausted(&mut self, surroundings: &Surroundings) -> bool {
-        self.steps = self.steps.wrapping_add(1);
-        self.steps.is_multiple_of(POLL) && self.poll(surroundings)
-    }
-
-    pub fn bytes(&self) -> usize {
-        // The log counts for the proof that will be built from it too.
-        let cells = self.frames.len() + self.saved.len() + 3 * self.log.len();
-        let own = 8 * cells + size_of::<Choice>() * self.choices.len();
-        own + self.memory.bytes() + self.context.bytes() + self.forward.bytes() + self.tabling.bytes()
-    }
-
-    #[cold]
-    fn poll(&mut self, surroundings: &Surroundings) -> bool {
-        let reason = if surroundings.settings.deadline.passed() {
-            "the search ran out of time".to_owned()
-        } else if self.bytes() > surroundings.settings.bytes() {
-            surroundings.settings.out_of_memory()
-        } else if self.memory.parameters > Cell::LEVELS / 2 {
-            "the search made too many parameters".to_owned()
-        } else {
-            return false;
-        };
-        self.limit(surroundings.span, &reason);
-        true
-    }
-
     #[inline(always)]
     fn call(&mut self, call: &Call, address: Address, surroundings: &mut Surroundings) -> Address {
         if let Some(saved) = &call.saved {
@@ -334,130 +256,5 @@ impl Machine {
             Callee::Sieve(sieve) => self.solve_sieved(sieve, surroundings.code),
             Callee::Phase => self.enter_phase(surroundings.code),
         }
-    }
-
-    /// Drops the frames that neither the continuation nor any choice needs.
-    #[inline(always)]
-    pub fn open_frame(&mut self) {
-        self.frames.truncate(self.needed_frames() as usize);
-    }
-
-    #[inline(always)]
-    fn needed_frames(&self) -> u32 {
-        self.choices.last().map_or(0, |choice| choice.frames).max(self.continuation)
-    }
-
-    #[inline(always)]
-    pub fn close_frame(&mut self, call: Address) {
-        self.frames.extend([Cell::count(self.continuation as usize), Cell::count(call as usize)]);
-        self.continuation = self.frames.len() as u32;
-    }
-
-    /// The frame that ends here: its call, its saved values, and where the one before it ends.
-    #[inline(always)]
-    pub fn frame<'a>(frames: &'a [Cell], end: u32, code: &'a Code) -> (Address, &'a [Register], &'a [Cell], u32) {
-        let [rest @ .., previous, call] = &frames[..end as usize] else { unreachable!("the query never returns") };
-        let Instruction::Call(Call { saved: Some(saved), .. }) = &code.instructions[call.address()] else {
-            unreachable!("only a call makes a frame")
-        };
-        (call.number(), saved, &rest[rest.len() - saved.len()..], previous.number())
-    }
-
-    #[inline(always)]
-    fn proceed(&mut self, code: &Code) -> Address {
-        let (call, registers, values, previous) = Machine::frame(&self.frames, self.continuation, code);
-        for (&register, &value) in registers.iter().zip(values) {
-            self.registers[register] = value;
-        }
-        self.continuation = previous;
-        call + 1
-    }
-
-    /// Makes a choice that keeps this many arguments.
-    #[inline(always)]
-    pub fn choose(&mut self, alternative: Alternative, arity: usize) {
-        self.memory.protected = self.memory.heap.len();
-        self.choices.push(Choice {
-            alternative,
-            heap: self.memory.heap.len() as u32,
-            trail: self.memory.trail.len() as u32,
-            context: self.context.age() as u32,
-            log: self.log.len() as u32,
-            parameters: self.memory.parameters,
-            continuation: self.continuation,
-            frames: self.needed_frames(),
-            saved: self.saved.len() as u32,
-        });
-        for &argument in self.registers.arguments(arity).iter() {
-            self.saved.push(argument);
-        }
-    }
-
-    /// Drops the newest choice.
-    #[inline(always)]
-    pub fn drop_choice(&mut self) {
-        let saved = self.choices.pop().map_or(0, |choice| choice.saved);
-        self.saved.truncate(saved as usize);
-        self.memory.protected = self.choices.last().map_or(0, |choice| choice.heap as usize);
-    }
-
-    /// Gives the newest choice another alternative, or drops it.
-    #[inline(always)]
-    pub fn revise_choice(&mut self, alternative: Option<Alternative>) {
-        match (alternative, self.choices.last_mut()) {
-            (Some(alternative), Some(choice)) => choice.alternative = alternative,
-            _ => self.drop_choice(),
-        }
-    }
-
-    /// Keeps only the oldest `count` choices, and only as much of the trail as they need.
-    pub fn cut(&mut self, count: usize) {
-        if let Some(&Choice { trail, .. }) = self.choices.get(count) {
-            self.choices.truncate(count + 1);
-            self.drop_choice();
-            let protected = self.memory.protected;
-            self.memory
-                .trail
-                .extract_if(trail as usize.., |&mut (address, _)| address as usize >= protected)
-                .for_each(drop);
-        }
-        if count == 0 {
-            self.context.forget_journal();
-        }
-    }
-
-    /// Returns to the newest choice. Its alternative must revise or drop it.
-    #[inline(always)]
-    fn backtrack(&mut self, surroundings: &mut Surroundings) -> Option<Address> {
-        let choice = self.choices.last()?;
-        self.memory.undo(choice.heap as usize, choice.trail as usize);
-        self.context.undo(choice.context as usize, &mut self.memory);
-        self.log.truncate(choice.log as usize);
-        (self.memory.parameters, self.continuation) = (choice.parameters, choice.continuation);
-        let (code, alternative, saved) = (surroundings.code, choice.alternative, &self.saved[choice.saved as usize..]);
-        if let Alternative::Branch(address) = alternative {
-            let Instruction::Try(target, registers) = &code.instructions[address as usize] else {
-                unreachable!("only `Try` branches")
-            };
-            registers.iter().zip(saved).for_each(|(&register, &value)| self.registers[register] = value);
-            self.drop_choice();
-            return Some(if self.is_exhausted(surroundings) { HALT } else { *target });
-        }
-        let arity = saved.len();
-        self.registers.arguments(arity).iter_mut().zip(saved).for_each(|(argument, &value)| *argument = value);
-        if self.is_exhausted(surroundings) {
-            return Some(HALT);
-        }
-        Some(match alternative {
-            Alternative::Clauses(next, end) => self.retry_clauses(next, end, code),
-            Alternative::Hypotheses(family, cursor) => self.try_hypotheses(family, cursor, true, code),
-            Alternative::Answers { entry, next, end } => self.try_answer(entry, next, end, surroundings),
-            Alternative::Sifted(family, next, end) => self.try_sifted(family, next, end, code),
-            Alternative::Tasks => self.next_task(code),
-            Alternative::Schedule | Alternative::Branch(_) => {
-                self.drop_choice();
-                SCHEDULE
-            }
-        })
     }
 }
