@@ -1,9 +1,11 @@
 //! The certificates in `certs/`, and what becomes of them when they are damaged.
 
-use lollicert_verify::{Certificate, Options, Status, seal, verify_bytes};
+use crate::verify;
+use lollicert_verify::{Options, Status, seal, verify_bytes};
 use quickcheck::{Gen, QuickCheck};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 fn certs() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../certs")
@@ -20,13 +22,10 @@ fn examples(folder: &str) -> Vec<(String, String)> {
     examples
 }
 
-fn verify(text: &str) -> Certificate {
-    verify_bytes("test", text.as_bytes(), &Options::default())
-}
-
 fn expected(name: &str) -> Vec<String> {
-    let all = fs::read_to_string(certs().join("expected.txt")).unwrap();
-    all.lines().filter_map(|line| Some(line.strip_prefix(name)?.strip_prefix(": ")?.to_owned())).collect()
+    static LINES: LazyLock<Vec<String>> =
+        LazyLock::new(|| fs::read_to_string(certs().join("expected.txt")).unwrap().lines().map(String::from).collect());
+    LINES.iter().filter_map(|line| Some(line.strip_prefix(name)?.strip_prefix(": ")?.to_owned())).collect()
 }
 
 #[test]
@@ -95,9 +94,8 @@ fn digests_depend_on_neither_encoding_nor_numbering() {
 #[test]
 fn a_forged_field_never_breaks_the_verifier() {
     fn survives(file: usize, edits: Vec<(usize, u8)>) -> bool {
-        static EXAMPLES: std::sync::LazyLock<Vec<(String, String)>> = std::sync::LazyLock::new(|| {
-            examples("accepted").into_iter().filter(|(name, _)| name.ends_with(".sexp")).collect()
-        });
+        static EXAMPLES: LazyLock<Vec<(String, String)>> =
+            LazyLock::new(|| examples("accepted").into_iter().filter(|(name, _)| name.ends_with(".sexp")).collect());
         let text = EXAMPLES[file % EXAMPLES.len()].1.replace(')', " )");
         let mut words: Vec<String> = text.split(' ').map(String::from).collect();
         let numbers: Vec<usize> = (0..words.len()).filter(|&at| words[at].parse::<i64>().is_ok()).collect();

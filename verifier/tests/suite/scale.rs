@@ -1,6 +1,6 @@
 //! Long, deep and heavily shared certificates.
 
-use lollicert_verify::{Certificate, Options, Status, seal, verify_bytes};
+use lollicert_verify::{Certificate, Status, seal};
 
 /// Builds a certificate whose constants are `nat`, `z`, `s`, `pair`, `a`, `fact : a` and `again : a ⊸ a ⊸ a`.
 struct Builder {
@@ -48,7 +48,7 @@ impl Builder {
     /// Ends the program with this record.
     fn finish(mut self, record: impl std::fmt::Display) -> Certificate {
         self.record(format!("{record})\n(digest)\n(end"));
-        verify_bytes("test", seal(&self.text).as_bytes(), &Options::default())
+        crate::verify(&seal(&self.text))
     }
 }
 

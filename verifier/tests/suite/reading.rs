@@ -1,13 +1,10 @@
 //! Records, lines and the frame of a file.
 
-use lollicert_verify::{Certificate, Encoding, Field, Options, Record, Status, records, seal, verify_bytes};
+use crate::verify;
+use lollicert_verify::{Encoding, Field, Options, Record, Status, records, seal, verify_bytes};
 use quickcheck::{Gen, QuickCheck};
 
 const EMPTY: &str = "(lollicert 1)\n(program)\n(digest)\n(end)\n";
-
-fn verify(text: &str) -> Certificate {
-    verify_bytes("test", text.as_bytes(), &Options::default())
-}
 
 fn reason(text: &str) -> String {
     verify(text).reason.unwrap()
