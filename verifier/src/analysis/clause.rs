@@ -100,13 +100,6 @@ pub struct Hypotheses {
     pub opaque: Option<Place>,
 }
 
-impl Rule {
-    /// Whether it is a rule for `family`, or a forward rule that adds one.
-    pub fn defines(&self, family: Constant) -> bool {
-        self.head.family == family || self.conclusion.rules.iter().any(|rule| rule.defines(family))
-    }
-}
-
 #[derive(Debug, Default)]
 pub struct Clause {
     pub constant: Constant,

@@ -82,7 +82,7 @@ impl Site {
 
 /// A forward rule has a part in the termination of a predicate only through the phase that runs it.
 fn concerns(lemma: &Lemma, rule: &Rule) -> bool {
-    if lemma.is_termination() { rule.head.family == lemma.family } else { rule.defines(lemma.family) }
+    !lemma.is_termination() || rule.head.family == lemma.family
 }
 
 /// A forward rule whose premises have succeeded, which the measure of a saturation lemma must account for.

@@ -52,17 +52,26 @@ impl Builder {
     }
 }
 
+#[track_caller]
+fn meets_a_limit(verdict: Certificate) {
+    assert_eq!(verdict.status, Status::Undecided);
+    let reason = verdict.reason.unwrap();
+    assert!(reason.ends_with("too many steps") || reason.ends_with("nested too deeply"), "{reason}");
+}
+
 #[test]
 fn a_long_forward_phase_is_checked() {
     let mut builder = Builder::new();
     let goal = builder.node(format!("monad {A}"));
-    let rule = builder.node(format!("lolli {A} {goal}"));
+    let premise = builder.node(format!("with {A} {A}"));
+    let rule = builder.node(format!("lolli {premise} {goal}"));
     builder.record(format!("constant step {rule}"));
     let goal = builder.node(format!("lolli {A} {goal}"));
     let verdict = builder.prove(goal, |builder| {
         let hypothesis = builder.node("use 0");
+        let premise = builder.node(format!("pair {hypothesis} {hypothesis}"));
         let (firing, mut rest) =
-            (builder.node(format!("by 7 {hypothesis}")), builder.node(format!("return {hypothesis}")));
+            (builder.node(format!("by 7 {premise}")), builder.node(format!("return {hypothesis}")));
         for _ in 0..100_000 {
             rest = builder.node(format!("bind {rest} 0"));
             rest = builder.node(format!("let {firing} {rest}"));
@@ -107,7 +116,7 @@ fn an_enormous_computation_is_undecided() {
     let (one, huge) = (builder.node(format!("const 2 {zero}")), builder.node(format!("const 70 {zero}")));
     let (left, right) = (builder.node(format!("const 2 {huge}")), builder.node(format!("const 70 {one}")));
     let goal = builder.node(format!("equal {NAT} {left} {right}"));
-    assert_eq!(builder.prove(goal, |builder| builder.node("unit")).status, Status::Undecided);
+    meets_a_limit(builder.prove(goal, |builder| builder.node("unit")));
 }
 
 #[test]
@@ -117,7 +126,7 @@ fn a_table_for_exponentially_many_rules_is_undecided() {
         let shared = builder.repeat(80, "const 4", |last| format!("{connective} {last} {last}"));
         let clause = if connective == "with" { shared } else { builder.node(format!("lolli {shared} {A}")) };
         builder.record(format!("constant many {clause})\n(query-begin)\n(query 0 {A})\n(table {A} {A}"));
-        assert_eq!(builder.end("exhaustive").status, Status::Undecided, "{connective}");
+        meets_a_limit(builder.end("exhaustive"));
     }
 }
 
@@ -133,7 +142,7 @@ fn a_table_with_an_enormous_call_is_undecided() {
         let term = builder.repeat(times, leaf, |last| format!("const 3 {last} {last}"));
         let call = builder.node(format!("const 7 {term}"));
         builder.record(format!("table {call} {call}"));
-        assert_eq!(builder.end("exhaustive").status, Status::Undecided, "{leaf}");
+        meets_a_limit(builder.end("exhaustive"));
     }
 }
 
@@ -145,7 +154,7 @@ fn a_long_name_cannot_be_printed_without_end() {
     builder.record(format!("constant fact {goal})\n(query-begin)\n(query 0 {goal}"));
     let proof = builder.node("by 8");
     (0..100_000).for_each(|_| builder.record(format!("answer 0 {proof}")));
-    assert_eq!(builder.end("exhaustive").status, Status::Undecided);
+    meets_a_limit(builder.end("exhaustive"));
 }
 
 #[test]
@@ -168,6 +177,20 @@ fn a_shared_expression_is_evaluated_once() {
 }
 
 #[test]
+fn a_definition_is_evaluated_once() {
+    let mut builder = Builder::new();
+    builder.record("role integers 0)\n(role maximum 3".to_owned());
+    let one = builder.node("int 1");
+    let expression = (7..87).fold(one, |last, constant| {
+        let body = builder.node(format!("const 3 {last} {last}"));
+        builder.record(format!("define twice {NAT} {body}"));
+        builder.node(format!("const {constant}"))
+    });
+    let goal = builder.node(format!("is {one} {expression}"));
+    assert_eq!(builder.prove(goal, |builder| builder.node("unit")).status, Status::Ok);
+}
+
+#[test]
 fn an_analysis_reads_a_shared_term_once() {
     let mut builder = Builder::new();
     let kind = builder.node("pi 2 0");
@@ -178,4 +201,22 @@ fn an_analysis_reads_a_shared_term_once() {
     let fact = builder.repeat(1, &format!("const 7 {function}"), |atom| format!("pi {NAT} {atom}"));
     builder.record(format!("constant fact {fact})\n(reduces 7 0 \"=\" 0)\n(derive 0 1 0"));
     assert_eq!(builder.finish("claim 0").status, Status::Ok);
+}
+
+#[test]
+fn many_terms_without_parts_are_told_apart() {
+    let mut builder = Builder::new();
+    (0..100_000).for_each(|literal| builder.record(format!("int {literal}")));
+    assert_eq!(builder.finish("top").status, Status::Ok);
+}
+
+#[test]
+fn a_table_covers_a_long_rule() {
+    let mut builder = Builder::new();
+    builder.record("predicate p 0".to_owned());
+    let goal = builder.node("const 7");
+    let body = builder.repeat(100, "const 4", |rest| format!("tensor {goal} {rest}"));
+    let rule = builder.node(format!("lolli {body} {goal}"));
+    builder.record(format!("constant rule {rule})\n(query-begin)\n(query 0 {goal})\n(table {goal}"));
+    assert_eq!(builder.end("exhaustive").claims[0].statement, "p has no answer");
 }
