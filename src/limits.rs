@@ -48,3 +48,8 @@ impl Deadline {
 pub fn deep<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 16 << 20, step)
 }
+
+/// A thread whose stack is as large as that of a main thread.
+pub fn worker() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(8 << 20)
+}

@@ -6,5 +6,6 @@ mod output;
 mod reader;
 mod writer;
 
+pub use output::Part;
 pub use reader::{Fields, Read, Reader};
 pub use writer::Writer;

@@ -2,14 +2,27 @@
 
 use crate::staged::StagedFile;
 use lollicert_verify::{Digests, Encoding, Field, Record};
-use std::io;
+use std::io::{self, Seek, Write};
 use std::path::Path;
+use tempfile::SpooledTempFile;
 
 const BATCH: usize = 256 << 10;
 
+/// The records of some programs, ready to be read, or why they were lost.
+pub type Part = io::Result<SpooledTempFile>;
+
+/// A part that is larger than this waits in a temporary file.
+const PART_IN_MEMORY: usize = 16 << 20;
+
+enum Destination {
+    File(StagedFile),
+    Memory,
+    /// For [`Output::into_part`].
+    Part(SpooledTempFile),
+}
+
 pub struct Output {
-    /// `None` keeps the certificate in memory.
-    file: Option<StagedFile>,
+    destination: Destination,
     encoding: Encoding,
     unwritten: Vec<u8>,
     /// The first error. Nothing is written after it.
@@ -22,13 +35,17 @@ pub struct Output {
 impl Output {
     pub fn in_memory() -> Self {
         let (unwritten, error, record, digests) = Default::default();
-        Output { file: None, encoding: Encoding::JsonLines, unwritten, error, record, digests }
+        Output { destination: Destination::Memory, encoding: Encoding::JsonLines, unwritten, error, record, digests }
     }
 
     pub fn create(path: &Path) -> io::Result<Self> {
         let is_sexp = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sexp"));
         let encoding = if is_sexp { Encoding::SExpressions } else { Encoding::JsonLines };
-        Ok(Output { file: Some(StagedFile::create(path)?), encoding, ..Output::in_memory() })
+        Ok(Output { destination: Destination::File(StagedFile::create(path)?), encoding, ..Output::in_memory() })
+    }
+
+    pub fn part() -> Self {
+        Output { destination: Destination::Part(SpooledTempFile::new(PART_IN_MEMORY)), ..Output::in_memory() }
     }
 
     pub fn begin(&mut self, tag: &str) -> &mut Self {
@@ -63,11 +80,24 @@ impl Output {
     }
 
     fn flush(&mut self) {
-        let Some(file) = &mut self.file else { return };
-        if self.error.is_none() {
-            self.error = file.append(&self.unwritten).err();
+        match &mut self.destination {
+            Destination::Memory => return,
+            _ if self.error.is_some() => {}
+            Destination::File(file) => self.error = file.append(&self.unwritten).err(),
+            Destination::Part(file) => self.error = file.write_all(&self.unwritten).err(),
         }
         self.unwritten.clear();
+    }
+
+    /// Notes an error, unless there is one.
+    pub fn fail(&mut self, error: io::Error) {
+        self.error.get_or_insert(error);
+    }
+
+    pub fn into_part(mut self) -> Part {
+        self.flush();
+        let Destination::Part(mut file) = self.destination else { unreachable!("only a part is read back") };
+        self.error.map_or_else(|| file.rewind(), Err).map(|()| file)
     }
 
     /// Ends the certificate. One that is kept in memory is returned.
@@ -76,7 +106,9 @@ impl Output {
         self.begin("end").text(&digest).emit();
         self.flush();
         self.error.map_or(Ok(()), Err)?;
-        self.file.map(StagedFile::commit).transpose()?;
+        if let Destination::File(file) = self.destination {
+            file.commit()?;
+        }
         Ok(self.unwritten)
     }
 }

@@ -1,11 +1,11 @@
 //! Streams programs, their queries and their analyses into a certificate.
 
 use super::nodes::Nodes;
-use super::output::Output;
+use super::output::{Output, Part};
 use crate::horn::Tabulator;
 use crate::logic::{Class, Constant, Goal, Modality, Operator, Program, Solution, Term};
-use lollicert_verify::{Identity, Record};
-use std::io;
+use lollicert_verify::{Identity, Record, records};
+use std::io::{self, BufRead, BufReader};
 use std::ops::Range;
 use std::path::Path;
 
@@ -49,8 +49,17 @@ impl Writer {
         Writer::new(Output::in_memory())
     }
 
+    /// For programs that [`Writer::append`] will add to another certificate.
+    pub fn part() -> Self {
+        Writer::continuing(Output::part())
+    }
+
     fn new(mut output: Output) -> Self {
         output.begin("lollicert").integer(1).emit();
+        Writer::continuing(output)
+    }
+
+    fn continuing(output: Output) -> Self {
         let (declared, section, local, programs, answered, tabulator) = Default::default();
         Writer { nodes: Nodes::new(output), declared, section, local, programs, answered, tabulator }
     }
@@ -181,6 +190,28 @@ impl Writer {
         self.close_signature(program);
         analyses.into_iter().for_each(|record| self.record(record));
         self.seal_program();
+    }
+
+    /// Ends a [`Writer::part`], all of whose programs have ended.
+    pub fn into_part(self) -> Part {
+        self.nodes.output.into_part()
+    }
+
+    pub fn append(&mut self, part: Part) {
+        if let Err(error) = part.and_then(|file| self.copy(BufReader::new(file))) {
+            self.nodes.output.fail(error);
+        }
+    }
+
+    fn copy(&mut self, mut part: impl BufRead) -> io::Result<()> {
+        let mut line = Vec::new();
+        while part.read_until(b'\n', &mut line)? > 0 {
+            for record in records(&line) {
+                if record.tag == "digest" { self.seal_program() } else { self.record(record) }
+            }
+            line.clear();
+        }
+        Ok(())
     }
 
     /// Puts the file in its place. A program that has not ended is ended where it stands.

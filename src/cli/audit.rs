@@ -91,7 +91,7 @@ impl Audit {
     fn root(&self, session: &mut Session, program: &mut Program) -> Result<Option<Root>, Diagnostic> {
         let source = FileId::default();
         let span = match &self.query {
-            Some(text) => Span::new(session.sources.add(Path::new("<query>"), text), 0..text.len()),
+            Some(text) => Span::new(session.sources.add(Path::new("<query>"), text.as_str()), 0..text.len()),
             None if program.language != Language::Prolog => return Ok(None),
             None => commented_pattern(source, &session.sources.file(source).text).ok_or_else(|| {
                 Diagnostic::error(Span::new(source, 0..0), "there is no call pattern to audit")

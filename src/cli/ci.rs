@@ -5,7 +5,7 @@ use crate::report::{Case, Message, Report, Status, junit};
 use crate::staged::StagedFile;
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Ci {
     /// Write the results as JUnit XML
     #[arg(long, value_name = "OUT")]

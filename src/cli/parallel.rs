@@ -6,9 +6,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
-/// As large as that of a main thread.
-const STACK_BYTES: usize = 8 << 20;
-
 /// How many threads to use for so many tasks.
 pub fn threads(wanted: Option<NonZeroUsize>, tasks: usize) -> usize {
     wanted.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from).min(tasks)
@@ -31,7 +28,7 @@ pub fn in_order<T: Sync, R: Send>(
                     && sender.send((position, work(task))).is_ok()
                 {}
             };
-            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).ok();
+            crate::limits::worker().spawn_scoped(scope, worker).ok();
         }
         let mut early = BTreeMap::new();
         for (position, result) in results {

@@ -90,6 +90,15 @@ impl Proof {
         &self.names[names.start as usize..][..names.length as usize]
     }
 
+    /// Every place that holds a term.
+    pub fn terms(&mut self) -> impl Iterator<Item = &mut Term> {
+        let witnesses =
+            self.steps.iter_mut().filter_map(|it| if let Step::Witness(term, _) = it { Some(term) } else { None });
+        let arguments =
+            self.arguments.iter_mut().filter_map(|it| if let Argument::Term(term) = it { Some(term) } else { None });
+        self.free_types.iter_mut().chain(witnesses).chain(arguments)
+    }
+
     pub fn push(&mut self, step: Step) -> ProofId {
         self.steps.push(step);
         self.root()

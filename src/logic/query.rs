@@ -1,7 +1,9 @@
 //! Goals, what a directive expects of one, and solutions.
 
-use super::{Outline, Proof, Symbol, Term};
+use super::{Node, Outline, Proof, Symbol, Term, Terms};
+use crate::limits::deep;
 use crate::source::Span;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
 pub struct Goal {
@@ -40,6 +42,12 @@ pub struct Query {
     pub span: Span,
 }
 
+impl Query {
+    pub fn is_solve(&self) -> bool {
+        self.expectation == Expectation::Solve
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Solution {
     /// One for each variable of the goal. Parameters `0..free` stand for the variables left unbound.
@@ -48,4 +56,43 @@ pub struct Solution {
     /// The equations left unsolved. A solution that has any has no proof.
     pub constraints: Vec<(Term, Term)>,
     pub proof: Option<Proof>,
+}
+
+impl Solution {
+    /// A rough measure of its memory, in proof steps.
+    pub fn size(&self) -> usize {
+        10 + self.values.len() + self.proof.as_ref().map_or(0, |proof| proof.steps.len())
+    }
+}
+
+impl Terms {
+    /// Moves solutions here from another arena of the same program.
+    pub fn adopt(&mut self, from: &Terms, solutions: &mut [Solution]) {
+        let mut copies = FxHashMap::default();
+        for Solution { values, constraints, proof, .. } in solutions {
+            let sides = constraints.iter_mut().flat_map(|(left, right)| [left, right]);
+            for term in values.iter_mut().chain(sides).chain(proof.iter_mut().flat_map(Proof::terms)) {
+                *term = self.copy(from, *term, &mut copies);
+            }
+        }
+    }
+
+    fn copy(&mut self, from: &Terms, term: Term, copies: &mut FxHashMap<Term, Term>) -> Term {
+        if let Some(&known) = copies.get(&term) {
+            return known;
+        }
+        let copy = deep(|| match from.node(term) {
+            Node::Root(head, spine) => {
+                let arguments: Vec<Term> =
+                    from.arguments(spine).iter().map(|&it| self.copy(from, it, copies)).collect();
+                self.root(head, &arguments)
+            }
+            node => {
+                let node = node.map(|part, _| self.copy(from, part, copies));
+                self.make(node)
+            }
+        });
+        copies.insert(term, copy);
+        copy
+    }
 }

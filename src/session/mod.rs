@@ -6,6 +6,7 @@ mod claims;
 mod discovery;
 mod matching;
 mod queries;
+mod scouts;
 
 pub use answers::describe;
 pub use discovery::{Root, discover};
@@ -16,10 +17,11 @@ use crate::certificate::Writer;
 use crate::elaborate::{Frontend, Host, frontend};
 use crate::engine::Catalogue;
 use crate::limits::Deadline;
-use crate::logic::{Claim, Constant, Expectation, Goal, Language, Program, Query, Solution, Term};
+use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution, Term};
 use crate::report::{Item, ItemStatus, Message, Report, Status};
 use crate::source::{Diagnostic, FileId, Severity, Sources, Span, language_of};
 use certifying::Asked;
+use scouts::Member;
 use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
@@ -89,6 +91,8 @@ pub struct Session<'a> {
     asked: Vec<Asked>,
     /// How many errors the current file has. With any, its program is not the one that was meant.
     errors: usize,
+    /// Its place among the sessions that share the queries of its program, if others do.
+    member: Option<Member>,
 }
 
 impl Loaded {
@@ -100,7 +104,7 @@ impl Loaded {
 
 impl<'a> Session<'a> {
     pub fn new(options: Options, purpose: Purpose, output: impl Write + 'a) -> Self {
-        let (sources, report, catalogue, claims, thawed, goals, certificate, asking, asked, errors) =
+        let (sources, report, catalogue, claims, thawed, goals, certificate, asking, asked, errors, member) =
             Default::default();
         Session {
             options,
@@ -117,6 +121,7 @@ impl<'a> Session<'a> {
             asking,
             asked,
             errors,
+            member,
         }
     }
 
@@ -229,11 +234,12 @@ impl Host for Session<'_> {
     }
 
     fn has_had_enough(&self) -> bool {
-        self.errors >= MOST_ERRORS
+        self.errors >= MOST_ERRORS || self.member.as_ref().is_some_and(Member::is_dismissed)
     }
 
     fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution> {
-        if self.purpose == Purpose::Load && query.expectation != Expectation::Solve {
+        if self.purpose == Purpose::Load && !query.is_solve() {
+            self.scout_ahead(program, &query);
             return None;
         }
         self.run_query(program, &query)

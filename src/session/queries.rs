@@ -24,6 +24,8 @@ pub struct Wanted {
     pub interleaved: bool,
     /// Whether to return the solutions, with their proofs.
     pub keep: bool,
+    /// If the solutions kept grow larger than this and more are wanted, the deadline is interrupted.
+    pub room: Option<usize>,
     /// Whether to write each solution to the certificate's open section, as it is found.
     pub certify: bool,
     pub seed: Option<u64>,
@@ -35,6 +37,28 @@ pub struct Outcome {
     pub found: Found,
     pub stop: Option<Stop>,
     pub kept: Vec<Solution>,
+    /// Whether there was no search at all.
+    pub is_skipped: bool,
+}
+
+/// What a directive expects, and how far it searches. `None` is no bound.
+struct Bounds {
+    kind: &'static str,
+    expected: Option<u64>,
+    limit: Option<u64>,
+    stages: Option<u64>,
+    attempts: u64,
+}
+
+impl Bounds {
+    fn of(query: &Query) -> Bounds {
+        let (kind, expected, limit, stages, attempts) = match query.expectation {
+            Expectation::Count { solutions, limit, attempts } => ("query", solutions, limit, None, attempts),
+            Expectation::Solve => ("solve", Some(1), Some(1), None, 1),
+            Expectation::Tabled { answers, stages } => ("tabled-query", None, answers, stages.or(Some(u64::MAX)), 1),
+        };
+        Bounds { kind, expected, limit, stages, attempts }
+    }
 }
 
 impl Session<'_> {
@@ -58,8 +82,12 @@ impl Session<'_> {
             Ok(search) => search,
             Err(stop) => return Outcome { stop: Some(stop), ..Outcome::default() },
         };
-        let Outcome { mut found, mut stop, mut kept } = Outcome::default();
+        let (Outcome { mut found, mut stop, mut kept, is_skipped }, mut size) = (Outcome::default(), 0);
         while wanted.limit.is_none_or(|limit| found.solutions < limit) {
+            if wanted.room.is_some_and(|room| size > room) {
+                wanted.deadline.interrupt();
+                break;
+            }
             let advanced = search.advance();
             if wanted.interleaved {
                 search.output.flush().ok();
@@ -79,18 +107,19 @@ impl Session<'_> {
             if is_shown || wanted.keep || writer.is_some() {
                 let solution = match search.solution() {
                     Ok(solution) => solution,
-                    Err(limit) => return Outcome { found, stop: Some(limit), kept },
+                    Err(limit) => return Outcome { found, stop: Some(limit), kept, is_skipped },
                 };
                 writer.into_iter().for_each(|writer| writer.answer(search.program, &solution));
                 let answer = is_shown
                     .then(|| describe(search.program, goal, &solution, wanted.show_proofs, self.options.implicit));
+                size += if wanted.keep { solution.size() } else { 0 };
                 kept.extend(wanted.keep.then_some(solution));
                 if answer.is_some_and(|answer| !visit(answer)) {
                     break;
                 }
             }
         }
-        Outcome { found, stop, kept }
+        Outcome { found, stop, kept, is_skipped }
     }
 
     /// Solves a goal that is not in a file, and writes it and its program to the certificate, if there is one.
@@ -132,12 +161,43 @@ impl Session<'_> {
         status
     }
 
-    pub(super) fn run_query(&mut self, program: &mut Program, query: &Query) -> Option<Solution> {
-        let (kind, expected, limit, stages, attempts) = match query.expectation {
-            Expectation::Count { solutions, limit, attempts } => ("query", solutions, limit, None, attempts),
-            Expectation::Solve => ("solve", Some(1), Some(1), None, 1),
-            Expectation::Tabled { answers, stages } => ("tabled-query", None, answers, stages.or(Some(u64::MAX)), 1),
+    /// Makes a directive's attempts, until one finds what it expects.
+    pub(super) fn search(&mut self, program: &mut Program, query: &Query, wanted: Wanted) -> Outcome {
+        let Bounds { expected, limit, stages, attempts, .. } = Bounds::of(query);
+        if limit == Some(0) || self.purpose == (Purpose::Outline { counting: false }) && !query.is_solve() {
+            return Outcome { is_skipped: true, ..Outcome::default() };
+        }
+        let mut wanted = Wanted {
+            // One solution too many settles it, and an endless search would settle nothing.
+            limit: limit.into_iter().chain(expected.map(|expected| expected.saturating_add(1))).min(),
+            stages,
+            shown: SHOWN,
+            // Only the last attempt is written, and which one that is shows only at its end.
+            keep: wanted.keep || query.is_solve() || wanted.certify && attempts > 1,
+            certify: wanted.certify && attempts <= 1 && !query.is_solve(),
+            seed: self.options.seed,
+            deadline: self.deadline(),
+            ..wanted
         };
+        let mut attempt = 1;
+        loop {
+            let mut answers = Vec::new();
+            let mut outcome = self.solve(program, &query.goal, &wanted, &mut |answer| {
+                answers.push(answer);
+                true
+            });
+            outcome.found.answers = answers;
+            if outcome.stop.is_some() || expected.is_none_or(|it| outcome.found.solutions == it) || attempt >= attempts
+            {
+                return outcome;
+            }
+            wanted.seed = Some(self.options.seed.unwrap_or(0).rotate_left(32).wrapping_add(attempt));
+            attempt += 1;
+        }
+    }
+
+    pub(super) fn run_query(&mut self, program: &mut Program, query: &Query) -> Option<Solution> {
+        let Bounds { kind, expected, limit, .. } = Bounds::of(query);
         let position = self.open_item(kind, &query.subject, query.span);
         if self.errors > 0 {
             self.report.items[position].notes.push("not run, because of an earlier error".to_owned());
@@ -146,41 +206,9 @@ impl Session<'_> {
         self.goals.extend((!query.goal.conditional).then_some(query.goal.formula));
         let has_section = self.begin_section(program, &query.goal, program.declarations.len());
         let certify = has_section && self.purpose == Purpose::Check;
-        let is_solve = query.expectation == Expectation::Solve;
-        let is_skipped = limit == Some(0) || self.purpose == (Purpose::Outline { counting: false }) && !is_solve;
-        let mut wanted = Wanted {
-            // One solution too many settles it, and an endless search would settle nothing.
-            limit: limit.into_iter().chain(expected.map(|expected| expected.saturating_add(1))).min(),
-            stages,
-            shown: SHOWN,
-            show_proofs: false,
-            interleaved: false,
-            // Only the last attempt is written, and which one that is shows only at its end.
-            keep: is_solve || certify && attempts > 1,
-            certify: certify && attempts <= 1,
-            seed: self.options.seed,
-            deadline: self.deadline(),
-        };
-        let is_expected = |found: &Found| is_skipped || expected.is_none_or(|expected| found.solutions == expected);
-        let mut attempt = 1;
-        let Outcome { mut found, stop, kept } = loop {
-            if is_skipped {
-                break Outcome::default();
-            }
-            let mut answers = Vec::new();
-            let mut outcome = self.solve(program, &query.goal, &wanted, &mut |answer| {
-                answers.push(answer);
-                true
-            });
-            outcome.found.answers = answers;
-            if outcome.stop.is_some() || is_expected(&outcome.found) || attempt >= attempts {
-                break outcome;
-            }
-            wanted.seed = Some(self.options.seed.unwrap_or(0).rotate_left(32).wrapping_add(attempt));
-            attempt += 1;
-        };
+        let Outcome { mut found, stop, kept, is_skipped } = self.search_or_collect(program, query, certify);
         if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
-            kept.iter().filter(|_| certify && !wanted.certify).for_each(|solution| writer.answer(program, solution));
+            kept.iter().filter(|_| certify).for_each(|solution| writer.answer(program, solution));
         }
         if self.purpose == Purpose::Check {
             self.certify_count(program, &query.goal, &mut found);
@@ -192,7 +220,7 @@ impl Session<'_> {
         }
         let status = match (stop, expected) {
             (Some(stop), _) => self.tell_stop(stop),
-            (None, Some(expected)) if !is_expected(&found) => {
+            (None, Some(expected)) if !is_skipped && found.solutions != expected => {
                 let at_least = if found.complete { "" } else { "at least " };
                 let message =
                     format!("expected {}, found {at_least}{}", counted(expected, "solution"), found.solutions);
@@ -204,6 +232,6 @@ impl Session<'_> {
         let item = self.close_item(position, status);
         item.certified = certify && status == ItemStatus::Holds && found.is_certifiable();
         item.found = Some(found);
-        kept.into_iter().next().filter(|_| is_solve && status == ItemStatus::Holds)
+        kept.into_iter().next().filter(|_| query.is_solve() && status == ItemStatus::Holds)
     }
 }

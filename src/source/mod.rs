@@ -9,9 +9,10 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use paths::{Language, identity, is_configuration, language_of};
 pub use suggest::suggest;
 
+use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// A file of [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,26 +56,47 @@ impl SourceFile {
     }
 }
 
+/// The text of each file that one of several [`Sources`] has read, so that they all get the same.
+pub type Texts = Arc<Mutex<HashMap<PathBuf, Arc<str>>>>;
+
 /// Every text that was read for one program.
 #[derive(Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
+    shared: Option<Texts>,
+}
+
+fn read_text(path: &Path) -> io::Result<Arc<str>> {
+    let bytes = std::fs::read(path)?;
+    if bytes.len() > u32::MAX as usize / 2 {
+        return Err(io::Error::other("the file is larger than 2 GB"));
+    }
+    Ok(decode::decode(bytes)?.into())
 }
 
 impl Sources {
     /// Reads and decodes a file. All input enters here.
     pub fn read(&mut self, path: &Path) -> io::Result<FileId> {
-        let bytes = std::fs::read(path)?;
-        if bytes.len() > u32::MAX as usize / 2 {
-            return Err(io::Error::other("the file is larger than 2 GB"));
-        }
-        Ok(self.add(path, &decode::decode(bytes)?))
+        let texts = self.shared.clone().unwrap_or_default();
+        let mut texts = texts.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = texts.get(path).cloned().map_or_else(|| read_text(path), Ok)?;
+        texts.insert(path.to_owned(), text.clone());
+        Ok(self.add(path, text))
+    }
+
+    pub fn share(&mut self, texts: &Texts) {
+        self.shared = Some(texts.clone());
     }
 
     /// Adds text that is not in a file, such as a goal from the command line.
-    pub fn add(&mut self, path: &Path, text: &str) -> FileId {
+    pub fn add(&mut self, path: &Path, text: impl Into<Arc<str>>) -> FileId {
         self.files.push(SourceFile { path: path.to_owned(), text: text.into(), line_starts: OnceLock::new() });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Takes over the files of another program, as far as [`Sources::contains`] goes.
+    pub fn append(&mut self, other: Sources) {
+        other.files.iter().for_each(|file| _ = self.add(&file.path, ""));
     }
 
     /// Whether a path leads to one of the files that were read.

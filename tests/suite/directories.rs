@@ -104,6 +104,38 @@ fn the_number_of_jobs_changes_nothing() {
     let [one, four] =
         ["1", "4"].map(|jobs| folder.run(&["check", "src", "--jobs", jobs]).exits(0).says("24 of 24").stdout);
     assert_eq!(one, four);
+    certifies_alike(&folder, "src");
+}
+
+#[track_caller]
+fn certifies_alike(folder: &Folder, source: &str) {
+    for certificate in ["out.cert", "out.sexp"] {
+        let [one, four] = ["1", "4"].map(|jobs| {
+            let run = folder.run(&["check", source, "--jobs", jobs, "--cert", certificate]).exits(0);
+            (run.stdout, folder.read(certificate))
+        });
+        assert!(one == four, "{}\n{}", one.0, four.0);
+        folder.run(&["verify", certificate, "--source", source]).exits(0);
+    }
+}
+
+#[test]
+fn slow_queries_of_one_program_keep_their_order() {
+    let program = "digit(N) :- N = 0 ; N = 1 ; N = 2 ; N = 3 ; N = 4 ; N = 5 ; N = 6 ; N = 7 ; N = 8 ; N = 9.
+        numeral(0, 0).
+        numeral(L, N) :- L > 0, K is L - 1, numeral(K, M), digit(D), N is 10 * M + D.\n"
+        .to_owned();
+    let queries: String = (1..9).map(|it| format!("?- numeral(6, N), N > {}.\n", 900_000 / it)).collect();
+    certifies_alike(&Folder::with("slow.pl", program + &queries), "slow.pl");
+}
+
+#[test]
+fn a_shared_certificate_replaces_none_of_its_sources() {
+    let folder = Folder::with("a.pl", "p.\n?- p.");
+    folder.write("b.lo", "#include \"part\".");
+    folder.write("part", "q.");
+    folder.run(&["check", "a.pl", "b.lo", "--cert", "part"]).exits(2).says("would overwrite").says("0 certified");
+    assert_eq!(folder.read("part"), "q.");
 }
 
 #[test]

@@ -187,7 +187,7 @@ impl TopLevel {
             deadline,
             ..Wanted::default()
         };
-        let Outcome { found, stop, kept } =
+        let Outcome { found, stop, kept, .. } =
             self.session
                 .solve(&mut self.loaded.program, &goal, &wanted, &mut |answer| self.input.offer(&answer.to_string()));
         match stop {
