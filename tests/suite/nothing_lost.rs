@@ -22,6 +22,7 @@ fn files(folder: &Folder) -> usize {
 
 #[test]
 fn ctrl_c_and_a_kill_leave_the_old_certificate() {
+    crate::support::heed_ctrl_c();
     let folder = Folder::with("a.pl", COUNTING);
     folder.write("out.cert", "old");
     for name in ["INT", "KILL"] {

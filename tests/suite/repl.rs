@@ -71,6 +71,7 @@ fn reload_reads_the_file_again() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_stops_the_search_and_keeps_the_program() {
+    crate::support::heed_ctrl_c();
     let source = "p : o. p. spin : int -> o. spin N o- N > 0, M is N - 1, (spin M ; spin M).";
     let folder = Folder::with("a.lo", source);
     let (mut child, mut text) = (start(&folder, &["a.lo", "--timeout", "120"]), String::new());

@@ -177,6 +177,13 @@ pub fn examples() -> Vec<PathBuf> {
     paths
 }
 
+/// Lets the programs that start from now on see Ctrl-C. A shell's background job ignores it, and they would inherit that.
+#[cfg(unix)]
+pub fn heed_ctrl_c() {
+    static HANDLER: std::sync::Once = std::sync::Once::new();
+    HANDLER.call_once(|| ctrlc::set_handler(|| std::process::exit(130)).expect("a signal handler"));
+}
+
 /// Sends a signal, such as `INT`, to a process that the test started.
 #[cfg(unix)]
 pub fn signal(child: &std::process::Child, name: &str) {
