@@ -161,7 +161,7 @@ fn a_mutant_is_rejected_or_true() {
                 match findings.entry(meaning).or_insert_with(|| oracle::judge(&certificate, oracle::PATIENCE)) {
                     Finding::Confirmed => "accepted, and confirmed",
                     Finding::Open(what) => {
-                        println!("search cannot tell: {what}");
+                        println!("search cannot tell: {what}\n{certificate}");
                         "accepted, and search cannot tell"
                     }
                     Finding::Refuted(what) => panic!("accepted, but false: {what}\n{certificate}"),
