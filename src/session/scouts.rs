@@ -28,8 +28,6 @@ struct Finding {
     /// Holds the terms of the solutions.
     terms: Terms,
     output: Vec<u8>,
-    /// Programs of one text differ if a `%solve` ran out of time in only one of them.
-    declarations: usize,
 }
 
 impl Finding {
@@ -192,16 +190,19 @@ impl Session<'_> {
     /// The outcome of the next query: that of a scout if one has it, and otherwise that of a search.
     pub(super) fn search_or_collect(&mut self, program: &mut Program, query: &Query, certify: bool) -> Outcome {
         let Some(lead) = self.member.as_mut().filter(|_| !query.is_solve()) else {
-            return self.search(program, query, Wanted { certify, ..Wanted::default() });
+            let outcome = self.search(program, query, Wanted { certify, ..Wanted::default() });
+            // This `%solve` may have ended in time for another member, whose program then has more constants.
+            self.member.take_if(|_| outcome.stop.is_some());
+            return outcome;
         };
         match lead.take().map_err(|number| lead.collect(number)) {
             Ok(_) => lead.recruit(lead.crew.began.elapsed() + PATIENCE),
-            Err(Some(mut finding)) if finding.declarations == program.declarations.len() => {
+            Err(Some(mut finding)) => {
                 program.terms.adopt(&finding.terms, &mut finding.outcome.kept);
                 self.output.write_all(&finding.output).ok();
                 return finding.outcome;
             }
-            Err(_) => lead.crew.update(|board| board.searching += 1),
+            Err(None) => lead.crew.update(|board| board.searching += 1),
         }
         let crew = lead.crew.clone();
         let outcome = self.search(program, query, Wanted { certify, ..Wanted::default() });
@@ -222,7 +223,7 @@ impl Session<'_> {
         let finding = outcome.ok().filter(|_| !dismissal.was_interrupted()).map(|mut outcome| {
             let mut terms = Terms::default();
             terms.adopt(&program.terms, &mut outcome.kept);
-            Finding { outcome, terms, output: written.take(), declarations: program.declarations.len() }
+            Finding { outcome, terms, output: written.take() }
         });
         crew.update(|board| {
             board.searching -= 1;
@@ -241,7 +242,7 @@ mod tests {
     /// runs first, and leaves out the queries before `first`.
     fn check(path: &Path, first: Option<usize>) -> ((String, Vec<u8>, Vec<u8>), usize) {
         let (mut output, mut answered) = (Vec::new(), 0);
-        let mut session = Session::new(Options::default(), Purpose::Check, &mut output);
+        let mut session = Session::new(Options { memory: 64 << 20, ..Options::default() }, Purpose::Check, &mut output);
         session.certificate = Some(Writer::in_memory());
         if let Some(first) = first {
             session.lead(path, 1);
@@ -291,6 +292,12 @@ mod tests {
     fn a_scout_runs_each_solve_itself() {
         let text = "nat : type. z : nat. %query 1 1 nat. %solve n : nat. is : nat -> type. i : is n. %query 1 * is N.";
         assert_eq!(answered_in("a.elf", text), 2);
+    }
+
+    #[test]
+    fn no_query_is_shared_after_a_solve_that_hit_a_limit() {
+        let text = "a : type. x : a. b : type. y : b <- b <- b. %query 1 1 a. %solve n : b. %query 1 1 a.";
+        assert_eq!(answered_in("a.elf", text), 1);
     }
 
     #[test]
