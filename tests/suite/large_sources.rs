@@ -42,6 +42,23 @@ fn a_list_of_a_million_elements_works() {
 }
 
 #[test]
+#[ignore = "takes gigabytes; .ci/run runs it"]
+fn a_million_facts_work() {
+    let facts: String = (0..1_000_000).map(|number| format!("next({number}, {}).\n", number + 1)).collect();
+    let (_, verdict) = Folder::with("a.pl", facts + "?- next(999999, X).").certify("a.pl");
+    assert_eq!(verdict["claims"][0]["statement"], "next 999999 1000000");
+}
+
+#[test]
+#[ignore = "takes gigabytes; .ci/run runs it"]
+fn a_proof_of_ten_million_steps_works() {
+    // Each round is a step for the clause and one for each of its two built-in goals.
+    let source = "down(0).\ndown(N) :- N > 0, M is N - 1, down(M).\n?- down(3400000).";
+    let (_, verdict) = Folder::with("a.pl", source).certify("a.pl");
+    assert_eq!(verdict["claims"][0]["statement"], "down 3400000");
+}
+
+#[test]
 fn nesting_past_the_limit_is_bad_input() {
     for (name, start) in [("a.pl", "p"), ("a.lo", "p "), ("a.elf", "a : ")] {
         let (_, _, message) = first_error(name, &format!("{start}{}", "(".repeat(2_000_001)));
