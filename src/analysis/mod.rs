@@ -19,6 +19,7 @@ mod mode;
 mod order;
 mod prover;
 mod saturation;
+pub mod search;
 mod solver;
 mod table;
 mod termination;

@@ -222,6 +222,11 @@ impl Mirror {
             }
             Original::Once(a) => Node::Once(copy(a)),
             Original::Call(a) => Node::Call(copy(a)),
+            Original::Cut => Node::Cut,
+            Original::If(a, b, c) => Node::If(copy(a), copy(b), copy(c)),
+            Original::SoftIf(a, b, c) => Node::SoftIf(copy(a), copy(b), copy(c)),
+            Original::Findall(a, b, c) => Node::Findall(copy(a), copy(b), copy(c)),
+            Original::Captured(a, b) => Node::Captured(copy(a), copy(b)),
         };
         let made = self.signature.terms.make(node);
         *self.copies.entry(term).or_insert(made)

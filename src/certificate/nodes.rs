@@ -145,6 +145,11 @@ impl Nodes {
             Node::Is(..) => output.begin("is"),
             Node::Once(_) => output.begin("once"),
             Node::Call(_) => output.begin("call"),
+            Node::Cut => output.begin("cut"),
+            Node::If(..) => output.begin("if"),
+            Node::SoftIf(..) => output.begin("soft-if"),
+            Node::Findall(..) => output.begin("findall"),
+            Node::Captured(..) => output.begin("captured"),
         };
         for_each_part(program, term, |part| {
             _ = output.integer(self.numbers[part.0 as usize])

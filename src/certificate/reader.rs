@@ -319,6 +319,11 @@ impl Reader {
             "is" => Node::Is(part()?, part()?),
             "once" => Node::Once(part()?),
             "call" => Node::Call(part()?),
+            "cut" => Node::Cut,
+            "if" => Node::If(part()?, part()?, part()?),
+            "soft-if" => Node::SoftIf(part()?, part()?, part()?),
+            "findall" => Node::Findall(part()?, part()?, part()?),
+            "captured" => Node::Captured(part()?, part()?),
             "int" => Node::Int(fields.integer()?),
             "string" => Node::Str(self.program.symbols.intern(fields.text()?)),
             "compare" => Node::Compare(

@@ -24,6 +24,8 @@ pub struct Writer {
     section: Option<u32>,
     /// The declarations that belonged to the last section.
     local: Range<usize>,
+    /// How many declarations the open section has, with those before it.
+    visible: usize,
     programs: Vec<Identity>,
     /// The values of the open section's answers, in a row, and the number of those answers.
     answered: (Vec<Term>, usize),
@@ -87,6 +89,7 @@ impl Writer {
             declared,
             section,
             local,
+            visible: 0,
             programs,
             answered,
             tabulator,
@@ -157,6 +160,11 @@ impl Writer {
                 ("evaluated", means(Meaning::Evaluated)),
                 ("at-least", means(Meaning::AtLeast)),
                 ("comparison", means(Meaning::Comparison)),
+                // A claim about Prolog's search depends on it, and comes after every directive.
+                (
+                    "tabled",
+                    declaration.tabled && program.language == Language::Prolog,
+                ),
             ],
         );
         // The verifier sees for itself which arguments of a LolliMon constant are types.
@@ -210,6 +218,7 @@ impl Writer {
         self.local
             .clone()
             .for_each(|number| self.declare(program, Constant(number as u32)));
+        self.visible = program.declarations.len();
         self.nodes.shares_proofs = goal.tabling
             && program
                 .declarations
@@ -222,6 +231,20 @@ impl Writer {
             .integers([goal.variables.len() as u32, formula])
             .emit();
         self.names(program, None, &goal.variables);
+    }
+
+    /// Declares the functors that search has made since the section began.
+    pub(super) fn prepare_search(&mut self, program: &Program) {
+        for made in program.constants().skip(self.visible) {
+            self.declare(program, made);
+        }
+        self.visible = program.declarations.len();
+    }
+
+    /// Notes a goal for which the program has more clauses than its source gives it.
+    pub fn loaded_for(&mut self, program: &Program, goal: &str) {
+        self.declare_up_to(program, 0);
+        self.nodes.output.begin("loaded-for").text(goal).emit();
     }
 
     /// Writes a solution of the open section's goal, if it has a proof.
@@ -289,7 +312,10 @@ impl Writer {
                     declaration.outside_in && declaration.modality().is_some(),
                 ),
                 ("synchronous", declaration.synchronous),
-                ("tabled", declaration.tabled && is_predicate),
+                (
+                    "tabled",
+                    declaration.tabled && is_predicate && program.language != Language::Prolog,
+                ),
                 ("deterministic", declaration.deterministic && is_predicate),
             ];
             self.roles(constant, roles);

@@ -13,7 +13,7 @@ pub use call_pattern::{call_pattern, commented_pattern};
 pub use prolog::is_foreign_function;
 
 use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution, Term};
-use crate::source::{Diagnostic, FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// What runs a front end: it supplies the files, and takes the diagnostics and directives in source
 /// order. The session is one.
@@ -34,6 +34,9 @@ pub trait Driver {
     /// Notes a claim. It is checked against the program as finally loaded.
     fn claim(&mut self, claim: Claim);
 
+    /// Lists a query that cannot be run, and why not.
+    fn leave_unchecked(&mut self, subject: &str, span: Span, why: &str);
+
     /// Notes that a family may get clauses after claims that rest on it.
     fn thaw(&mut self, program: &mut Program, families: &[Constant]);
 
@@ -47,7 +50,8 @@ pub trait Frontend {
     fn load(&mut self, program: &mut Program, file: FileId, driver: &mut dyn Driver);
 
     /// Reads the whole of `file` as one goal, with or without a final dot. Errors go to the driver.
-    /// It may declare families and constructors that the goal is the first to mention.
+    /// It may declare families and constructors that the goal is the first to mention, and add the
+    /// clauses of a library.
     fn goal(
         &mut self,
         program: &mut Program,

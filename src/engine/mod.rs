@@ -29,8 +29,8 @@ mod table;
 pub use compile::Catalogue;
 pub use settings::{Settings, Stop, Watchdog};
 
-use crate::limits::catch_abandoned;
-use crate::logic::{Goal, Program, Solution};
+use crate::limits::{OUT_OF_TIME, catch_abandoned};
+use crate::logic::{Control, Goal, Program, Solution};
 use crate::source::Diagnostic;
 use crate::unify::{Cell, Memory};
 use code::{Address, Code, FAIL};
@@ -103,14 +103,20 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Turns a heap that passes its ceiling inside one operation into the usual limit on memory.
+    /// Turns a limit that is passed inside one operation into the usual stop.
     fn within_memory<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Result<T, Stop> {
-        catch_abandoned(|| work(self)).map_err(|_| {
-            Stop::Limit(Diagnostic::warning(
-                self.goal.outline.span,
-                self.settings.out_of_memory(),
-            ))
+        catch_abandoned(|| work(self)).map_err(|why| {
+            let message = match why {
+                OUT_OF_TIME => "the search ran out of time".to_owned(),
+                _ => self.settings.out_of_memory(),
+            };
+            Stop::Limit(Diagnostic::warning(self.goal.outline.span, message))
         })
+    }
+
+    /// Whether the search has done anything that no proof term can show.
+    pub fn is_procedural(&self) -> bool {
+        self.goal.control != Control::Logical || self.machine.has_left_logic
     }
 
     /// Whether the solution just found leaves equations unsolved.

@@ -9,6 +9,7 @@ mod claim;
 mod clause;
 mod domain;
 mod program;
+mod prolog;
 mod proof;
 mod proof_term;
 mod query;
@@ -24,6 +25,6 @@ pub use program::{
     Block, Class, Constant, Declaration, Fixity, Meaning, Modality, Operator, Outline, Program,
 };
 pub use proof::{Argument, Proof, ProofId, Source, Step};
-pub use query::{Expectation, Goal, Query, Solution};
+pub use query::{Control, Expectation, Goal, Query, Solution};
 pub use symbol::{Symbol, Symbols};
 pub use term::{Comparison, Head, Node, Term, Terms, spread};

@@ -1,5 +1,6 @@
 //! A program: a signature of constants, some of which are clauses.
 
+use super::prolog::Vocabulary;
 use super::{Symbol, Symbols, Term, Terms};
 use crate::source::{Language, Span};
 
@@ -177,8 +178,8 @@ pub struct Block {
     pub outline: Outline,
 }
 
-/// The declarations so far. It only grows, though a directive may set a flag on an earlier
-/// declaration.
+/// The declarations so far. It only grows, apart from the functors that a Prolog search makes,
+/// though a directive may set a flag on an earlier declaration.
 #[derive(Clone)]
 pub struct Program {
     pub language: Language,
@@ -191,6 +192,7 @@ pub struct Program {
     pub integers: Option<Constant>,
     /// The sort of string literals.
     pub strings: Option<Constant>,
+    pub vocabulary: Vocabulary,
 }
 
 impl Program {
@@ -203,6 +205,7 @@ impl Program {
             blocks: Vec::new(),
             integers: None,
             strings: None,
+            vocabulary: Vocabulary::default(),
         }
     }
 

@@ -5,6 +5,18 @@ use crate::limits::deep;
 use crate::source::Span;
 use rustc_hash::FxHashMap;
 
+/// What a goal can reach, which decides how it is solved and certified.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Control {
+    /// Only the logic, so its answers have proof terms.
+    #[default]
+    Logical,
+    /// A cut, a negation or a primitive of Prolog, so its answers are those of depth-first search.
+    Procedural,
+    /// Those, and a table too.
+    Stratified,
+}
+
 #[derive(Clone, Debug)]
 pub struct Goal {
     /// `∃x₁:A₁ … ∃xₙ:Aₙ. G`, closed, with one quantifier for each of `variables`. An `Aᵢ` may be
@@ -19,6 +31,7 @@ pub struct Goal {
     /// Whether `G` is `M₁ = N₁ ⊗ … ⊗ G'`, with equations that type reconstruction left to the
     /// search. It is well typed only where they hold, so no certificate can state it.
     pub conditional: bool,
+    pub control: Control,
     /// The outline of `formula`.
     pub outline: Outline,
 }

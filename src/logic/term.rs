@@ -86,8 +86,19 @@ pub enum Node {
     Compare(Comparison, Term, Term),
     /// Logically its goal; search keeps only the first solution.
     Once(Term),
-    /// A term standing as a goal. It has no proof, and search stops with an error on reaching it.
+    /// A term standing as a goal. It has no proof. Search runs it if it is one of Prolog's
+    /// primitives, and otherwise stops with an error.
     Call(Term),
+    /// Prolog's `!`. This and the next four have no proofs, and mean what search does.
+    Cut,
+    /// `( C -> T ; E )`. Prolog's `\+ G` is `( G -> 0 ; 1 )`.
+    If(Term, Term, Term),
+    /// `( C *-> T ; E )`
+    SoftIf(Term, Term, Term),
+    /// `findall(M, G, N)`
+    Findall(Term, Term, Term),
+    /// The first solution of a goal, and the string that was written on the way to it.
+    Captured(Term, Term),
     /// Logically `1`. The argument is any term or formula, and no certificate holds it.
     Write(Term),
     /// Logically `1`.
@@ -102,7 +113,8 @@ impl Node {
     pub fn map(self, mut part: impl FnMut(Term, u32) -> Term) -> Node {
         use Node::*;
         match self {
-            Type | Root(..) | Int(_) | Str(_) | Top | One | Zero | Newline | WriteContext => self,
+            Type | Root(..) | Int(_) | Str(_) | Top | One | Zero => self,
+            Cut | Newline | WriteContext => self,
             Lam(body) => Lam(part(body, 1)),
             Pi(a, b) => Pi(part(a, 0), part(b, 1)),
             Exists(a, b) => Exists(part(a, 0), part(b, 1)),
@@ -118,6 +130,10 @@ impl Node {
             Affine(a) => Affine(part(a, 0)),
             Once(a) => Once(part(a, 0)),
             Call(a) => Call(part(a, 0)),
+            If(a, b, c) => If(part(a, 0), part(b, 0), part(c, 0)),
+            SoftIf(a, b, c) => SoftIf(part(a, 0), part(b, 0), part(c, 0)),
+            Findall(a, b, c) => Findall(part(a, 0), part(b, 0), part(c, 0)),
+            Captured(a, b) => Captured(part(a, 0), part(b, 0)),
             Write(a) => Write(part(a, 0)),
         }
     }

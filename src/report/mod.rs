@@ -125,6 +125,9 @@ pub struct Found {
     pub solutions: u64,
     /// How many of the solutions leave constraints unsolved.
     pub constrained: u64,
+    /// How many others a certificate lacks, since certifying them met a limit.
+    #[serde(skip)]
+    pub(crate) uncertified: u64,
     /// Whether the search ran to its end, so that there are no other solutions.
     pub complete: bool,
     /// Whether a certificate shows that there are no other answers.
@@ -149,7 +152,7 @@ impl Found {
 
     /// Whether a certificate of the search states something, and leaves out no solution.
     pub(crate) fn is_certifiable(&self) -> bool {
-        self.constrained == 0 && (self.solutions > 0 || self.exhaustive)
+        self.constrained + self.uncertified == 0 && (self.solutions > 0 || self.exhaustive)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Hands programs, answers and evidence to the certificate, with a list of what they leave
 //! unproved, and notes what a certificate of each file must hold.
 
-use super::{Purpose, Session};
+use super::searching::Unproved;
+use super::{Loaded, Purpose, Session};
 use crate::analysis::Draft;
 use crate::certificate::Writer;
 use crate::logic::{Claim, Goal, Program};
@@ -15,6 +16,8 @@ pub struct Asked {
     pub queries: Vec<AskedQuery>,
     /// Each with the position of its item.
     pub claims: Vec<(Claim, usize)>,
+    /// The positions of the items that this version cannot check.
+    pub unchecked: Vec<usize>,
 }
 
 /// A query directive, and what a certificate must show for it to hold.
@@ -72,6 +75,15 @@ impl Session<'_> {
         false
     }
 
+    /// Names the goals for which a program has more clauses than its source gives it.
+    pub fn note_goals(&mut self, loaded: &Loaded) {
+        if let Some(writer) = &mut self.certificate {
+            for goal in &loaded.goals[..loaded.linked] {
+                writer.loaded_for(&loaded.program, goal);
+            }
+        }
+    }
+
     /// Opens a section for a goal, and says whether there is one. The declarations from `local_from` on are its own.
     pub fn begin_section(&mut self, program: &Program, goal: &Goal, local_from: usize) -> bool {
         let writer = self.certificate.as_mut().filter(|_| !goal.conditional);
@@ -80,8 +92,23 @@ impl Session<'_> {
             .is_some()
     }
 
+    /// Certifies what the proof terms of a search leave open, and forgets the functors that it made.
+    pub fn certify_rest(
+        &mut self,
+        program: &mut Program,
+        goal: &Goal,
+        unproved: &Unproved,
+        found: &mut Found,
+    ) {
+        match unproved.is_procedural {
+            true => self.certify_search(program, goal, &unproved.fingerprints, found),
+            false => self.certify_count(program, goal, found),
+        }
+        program.forget_made();
+    }
+
     /// After a search that ran to its end, certifies that the open section lists every answer, or notes why not.
-    pub fn certify_count(&mut self, program: &mut Program, goal: &Goal, found: &mut Found) {
+    fn certify_count(&mut self, program: &mut Program, goal: &Goal, found: &mut Found) {
         let Some(writer) = self.certificate.as_mut().filter(|_| found.complete) else {
             return;
         };
@@ -134,7 +161,10 @@ impl Session<'_> {
         for (position, item) in self.report.items.iter().enumerate().skip(self.first_item) {
             let query = queries.next_if(|query| query.position == position);
             let is_counted = query.zip(item.found.as_ref()).is_none_or(|(query, found)| {
-                query.is_proved_by(found.solutions - found.constrained, found.exhaustive)
+                query.is_proved_by(
+                    found.solutions - found.constrained - found.uncertified,
+                    found.exhaustive,
+                )
             });
             let gap = match item.status {
                 ItemStatus::Holds if !is_counted => Gap::Uncertified,

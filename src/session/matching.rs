@@ -67,7 +67,7 @@ pub fn demand_source(
     }
     if !comparison.doubtful.is_empty() {
         let rerun = comparison.doubtful.keys().copied().collect();
-        let searched = Source::read(paths, options, rerun)?;
+        let searched = Source::read(paths, options, rerun, &[])?;
         comparison
             .searched(&searched.items)
             .map_err(|why| mismatch(paths, &why))?;
@@ -103,15 +103,20 @@ struct Source {
 
 impl Source {
     /// Loads files, and runs only their `%solve`s and the queries at the positions `rerun`.
+    /// Each program gets the library clauses that `goals` need.
     fn read(
         paths: &[&Path],
         options: &Options,
         rerun: FxHashSet<usize>,
+        goals: &[String],
     ) -> Result<Source, Refusal> {
         let mut session = Session::new(options.clone(), Purpose::Outline, std::io::sink());
         session.certificate = Some(Writer::in_memory());
         session.rerun = rerun;
-        let loaded = paths.iter().filter(|path| session.check(path)).count();
+        let loaded = paths
+            .iter()
+            .filter(|path| session.check_for(path, goals))
+            .count();
         let Some(writer) = session.certificate.filter(|_| loaded == paths.len()) else {
             let report = Report {
                 status: Status::Error,
@@ -142,7 +147,9 @@ fn matching_source(
     if paths.is_empty() || certificate.programs.is_empty() {
         return Ok(None);
     }
-    let source = Source::read(paths, options, FxHashSet::default())?;
+    // Whatever goals a certificate names, they can only add the library's own clauses.
+    let goals = &certificate.programs[0].loaded_for;
+    let source = Source::read(paths, options, FxHashSet::default(), goals)?;
     let (has, wanted) = (certificate.programs.len(), source.programs.len());
     if has != wanted {
         let why = format!("the number of its programs is {has}, and the source's is {wanted}");
@@ -260,6 +267,8 @@ impl Comparison<'_> {
         if sections.values().any(|left| !left.is_empty()) {
             return Err("it has a query that the source does not ask".to_owned());
         }
+        self.gaps
+            .extend(asked.unchecked.iter().map(|&it| (it, Gap::Unchecked)));
         self.claims(&asked.claims, certified)
     }
 

@@ -8,6 +8,7 @@ mod discovery;
 mod matching;
 mod prefetch;
 mod queries;
+mod searching;
 mod watching;
 
 pub use answers::describe;
@@ -15,6 +16,7 @@ pub use auditing::Audited;
 pub use discovery::{Root, discover};
 pub use matching::{Refusal, demand_program, demand_source};
 pub use queries::{Outcome, Wanted};
+pub use searching::Unproved;
 
 use crate::certificate::Writer;
 use crate::elaborate::{Driver, Frontend, frontend};
@@ -78,6 +80,9 @@ pub struct Loaded {
     pub program: Program,
     /// How many declarations are the program's own. Goals may declare more.
     pub own: usize,
+    /// The goals that have been read, and how many of them it took to load the last clause.
+    goals: Vec<String>,
+    linked: usize,
     frontend: Box<dyn Frontend>,
 }
 
@@ -117,6 +122,8 @@ impl Loaded {
         Loaded {
             frontend: frontend(&mut program),
             own: program.declarations.len(),
+            goals: Vec::new(),
+            linked: 0,
             program,
         }
     }
@@ -210,21 +217,41 @@ impl<'a> Session<'a> {
     /// Adds to a program what the user has typed.
     pub fn extend(&mut self, loaded: &mut Loaded, text: &str) {
         let file = self.sources.add(Path::new("<input>"), text);
+        loaded.program.forget_made();
         loaded.frontend.load(&mut loaded.program, file, self);
         (loaded.own, self.errors) = (loaded.program.declarations.len(), 0);
     }
 
     /// Loads a file, runs its queries and checks its claims. Returns whether it loaded.
     pub fn check(&mut self, path: &Path) -> bool {
-        self.load(path)
-            .map(|mut loaded| self.finish_program(&mut loaded.program))
-            .is_some()
+        self.check_for(path, &[])
+    }
+
+    /// As [`Session::check`]. The program also gets the library clauses that some goals need.
+    fn check_for(&mut self, path: &Path, goals: &[String]) -> bool {
+        let Some(mut loaded) = self.load(path) else {
+            return false;
+        };
+        for goal in goals {
+            self.goal(&mut loaded, goal);
+        }
+        loaded.program.declarations.truncate(loaded.own);
+        self.finish_program(&mut loaded.program);
+        true
     }
 
     /// Reads a goal that is not in a file. Without one, the report says why.
     pub fn goal(&mut self, loaded: &mut Loaded, text: &str) -> Option<Goal> {
         let file = self.sources.add(Path::new("<goal>"), text);
+        loaded.program.forget_made();
         let goal = loaded.frontend.goal(&mut loaded.program, file, self);
+        loaded.goals.push(text.to_owned());
+        // A section can have no clauses, so those that the goal has loaded join the program.
+        let mut new = loaded.program.declarations[loaded.own..].iter();
+        if let Some(last) = new.rposition(|it| it.modality().is_some()) {
+            loaded.own += last + 1;
+            loaded.linked = loaded.goals.len();
+        }
         let is_broken = std::mem::take(&mut self.errors) > 0;
         goal.filter(|_| !is_broken)
     }
@@ -320,6 +347,16 @@ impl Driver for Session<'_> {
     fn claim(&mut self, claim: Claim) {
         let position = self.open_item(claims::kind(&claim.statement), &claim.subject, claim.span);
         self.claims.push((claim, position));
+    }
+
+    fn leave_unchecked(&mut self, subject: &str, span: Span, why: &str) {
+        if self.purpose != Purpose::Load {
+            let position = self.open_item("query", subject, span);
+            self.close_item(position, ItemStatus::Unchecked)
+                .notes
+                .push(why.to_owned());
+            self.asking.unchecked.push(position);
+        }
     }
 
     fn thaw(&mut self, program: &mut Program, families: &[Constant]) {

@@ -2,11 +2,13 @@
 
 use super::answers::describe;
 use super::certifying::AskedQuery;
+use super::searching::Unproved;
 use super::watching::watchdog;
 use super::{Loaded, Purpose, Session};
+use crate::analysis::search::fingerprint;
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
-use crate::logic::{Expectation, Goal, Program, Query, Solution};
+use crate::logic::{Control, Expectation, Goal, Program, Query, Solution};
 use crate::report::{Answer, Found, ItemStatus, Status, counted};
 use crate::source::Diagnostic;
 use crate::syntax::is_cut;
@@ -42,6 +44,7 @@ pub struct Outcome {
     pub found: Found,
     pub stop: Option<Stop>,
     pub kept: Vec<Solution>,
+    pub unproved: Unproved,
     /// Whether there was no search at all.
     pub is_skipped: bool,
 }
@@ -87,8 +90,12 @@ impl Session<'_> {
         wanted: &Wanted,
         visit: &mut dyn FnMut(Answer) -> bool,
     ) -> Outcome {
+        if goal.control == Control::Stratified {
+            return self.solve_plainly(program, goal, wanted, visit);
+        }
+        let wants_proofs = wanted.keep || wanted.show_proofs || wanted.certify;
         let settings = Settings {
-            proofs: wanted.keep || wanted.show_proofs || wanted.certify,
+            proofs: wants_proofs && goal.control == Control::Logical,
             seed: wanted.seed,
             deadline: wanted.deadline.clone(),
             memory: self.options.memory,
@@ -119,6 +126,7 @@ impl Session<'_> {
                 mut found,
                 mut stop,
                 mut kept,
+                mut unproved,
                 is_skipped,
             },
             mut size,
@@ -132,6 +140,7 @@ impl Session<'_> {
             if wanted.interleaved {
                 search.output.flush().ok();
             }
+            unproved.is_procedural = search.is_procedural();
             match advanced {
                 Ok(true) => found.solutions += 1,
                 ended => {
@@ -151,14 +160,15 @@ impl Session<'_> {
                 let solution = match search.solution() {
                     Ok(solution) => solution,
                     Err(limit) => {
-                        return Outcome {
-                            found,
-                            stop: Some(limit),
-                            kept,
-                            is_skipped,
-                        };
+                        stop = Some(limit);
+                        break;
                     }
                 };
+                if unproved.is_procedural {
+                    unproved
+                        .fingerprints
+                        .push(fingerprint(search.program, &solution.values));
+                }
                 writer
                     .into_iter()
                     .for_each(|writer| writer.answer(search.program, &solution));
@@ -182,6 +192,7 @@ impl Session<'_> {
             found,
             stop,
             kept,
+            unproved,
             is_skipped,
         }
     }
@@ -195,6 +206,7 @@ impl Session<'_> {
         visit: &mut dyn FnMut(Answer) -> bool,
     ) -> Option<Found> {
         let goal = self.goal(loaded, text)?;
+        self.note_goals(loaded);
         let certify = self.begin_section(&loaded.program, &goal, loaded.own);
         let wanted = Wanted {
             certify,
@@ -204,7 +216,10 @@ impl Session<'_> {
         };
         let mut is_whole = true;
         let Outcome {
-            mut found, stop, ..
+            mut found,
+            stop,
+            unproved,
+            ..
         } = self.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
             is_whole &= !answer
                 .bindings
@@ -220,11 +235,13 @@ impl Session<'_> {
                 Status::Undecided,
             );
         }
-        self.certify_count(&mut loaded.program, &goal, &mut found);
+        self.certify_rest(&mut loaded.program, &goal, &unproved, &mut found);
         let gap = match stop.map(|stop| self.tell_stop(stop)) {
             Some(ItemStatus::Undecided) => Some(Gap::Undecided),
             Some(_) => Some(Gap::Fails),
-            None if found.constrained > 0 || found.complete && !found.exhaustive => {
+            None if found.constrained + found.uncertified > 0
+                || found.complete && !found.exhaustive =>
+            {
                 Some(Gap::Uncertified)
             }
             None => None,
@@ -339,6 +356,7 @@ impl Session<'_> {
             mut found,
             stop,
             kept,
+            unproved,
             is_skipped,
         } = match self.purpose {
             // A `%solve` declares a constant, so even an outline needs its solution.
@@ -354,8 +372,9 @@ impl Session<'_> {
                 .for_each(|solution| writer.answer(program, solution));
         }
         if self.purpose == Purpose::Check {
-            self.certify_count(program, &query.goal, &mut found);
+            self.certify_rest(program, &query.goal, &unproved, &mut found);
         }
+        program.forget_made();
         if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
             writer.end_query();
         }

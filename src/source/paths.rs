@@ -14,7 +14,7 @@ pub enum Language {
 pub fn language_of(path: &Path) -> Option<Language> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "lo" => Some(Language::LolliMon),
-        "pl" => Some(Language::Prolog),
+        "pl" | "plt" => Some(Language::Prolog),
         "cfg" | "elf" | "thm" | "quy" => Some(Language::Elf),
         _ => None,
     }

@@ -44,6 +44,7 @@
         feature = "exhaustive",
         feature = "loops",
         feature = "measure",
+        feature = "search",
         feature = "totality"
     )),
     allow(dead_code)

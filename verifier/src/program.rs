@@ -94,6 +94,10 @@ impl Program {
             !(self.is_closed && needs_open_signature),
             "`{tag}` follows an analysis"
         );
+        ensure!(
+            !(self.claims.needs_final_clauses() && (is_declaration || tag == "role")),
+            "`{tag}` follows a search"
+        );
         match tag {
             _ if is_declaration => {
                 signature.declare(&self.nodes, tag, fields)?;
@@ -199,6 +203,13 @@ impl Program {
                 );
                 Some(Claim::new("answer", answer.statement, text, Vec::new()))
             }
+            // Search can make atoms and functors that the program does not mention.
+            "constant" if self.version >= ANNOTATED => {
+                let class = signature.declare(&self.nodes, tag, fields)?;
+                ensure!(class == Class::Constructor, "a section declares a clause");
+                self.notation.named(signature);
+                None
+            }
             "query-end" => {
                 self.end_section();
                 return Ok(());
@@ -235,12 +246,18 @@ impl Program {
         let Some(section) = self.section.take() else {
             return;
         };
-        let distinct = || derivations::distinct(&self.signature, &self.nodes, &section.proofs);
+        let distinct = || {
+            let answers = section.query.as_ref().map_or(0, |query| query.answers);
+            // Answers without proofs could all be one derivation.
+            let proved = derivations::distinct(&self.signature, &self.nodes, &section.proofs);
+            proved.max(answers.min(1) as u64)
+        };
         self.findings.sections.push(digest::Section {
             distinct: self.extras.distinct.then(distinct),
             is_exhaustive: section.is_exhaustive,
         });
         self.nodes.truncate(section.nodes);
+        self.claims.end_section(section.declarations);
         self.notation
             .end_section(&self.signature, section.declarations);
         self.signature.truncate(section.declarations);

@@ -70,6 +70,29 @@ pub mod horn {
     pub use crate::claims::measure::{Entry, Pattern, ProgramPoint};
 }
 
+/// The machine of `certs/SEARCH.md`, and its primitives.
+///
+/// A prover runs a [`search::Prolog`] with a [`search::Guide`] that notes the choices. Any machine
+/// that is a [`search::Store`] can run the primitives.
+pub mod search {
+    pub use crate::claims::search::{
+        MOST_BYTES, MOST_STEPS, NO_DETOUR, TABLE_ORDER,
+        guide::{BASE, Guide, Move, Path, Unguided},
+        heap::{Cell, Heap, Name},
+        machine::{Event, Search},
+        primitives::{
+            PRIMITIVES, Primitive,
+            functions::{Function, evaluate, is_unmodelled},
+            operators::STANDARD,
+            store::{CONS, Halt, NIL, Output, Shape, Store, WRITTEN_CONS},
+            store::{atom_name, functor_text},
+        },
+        prolog::Prolog,
+        tables::{Call, Stratum},
+        template::{Slot, Template},
+    };
+}
+
 /// The vocabulary of `certs/TOTALITY.md`. Its rules are not here: a prover has its own cases and
 /// unification, so that each side checks the other.
 pub mod totality {

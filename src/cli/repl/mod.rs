@@ -9,7 +9,7 @@ use super::terminal::{ProgramOutput, Stream, show_conditions};
 use super::{Tuning, interrupt, say, say_each, seconds, show_messages};
 use crate::logic::{Class, Goal, Language, Modality, Solution};
 use crate::report::{Found, Status, counted};
-use crate::session::{Loaded, Options, Outcome, Purpose, Session, Wanted, describe};
+use crate::session::{Loaded, Options, Outcome, Purpose, Session, Unproved, Wanted, describe};
 use crate::source::suggest;
 use crate::syntax::show_declaration;
 use input::Input;
@@ -70,6 +70,7 @@ struct Solved {
     goal: Goal,
     found: Found,
     solutions: Vec<Solution>,
+    unproved: Unproved,
 }
 
 /// The column in which `#help` says what a command does.
@@ -263,7 +264,11 @@ impl TopLevel {
             ..Wanted::default()
         };
         let Outcome {
-            found, stop, kept, ..
+            found,
+            stop,
+            kept,
+            unproved,
+            ..
         } = self
             .session
             .solve(&mut self.loaded.program, &goal, &wanted, &mut |answer| {
@@ -283,6 +288,7 @@ impl TopLevel {
             goal,
             found,
             solutions: kept,
+            unproved,
         });
     }
 
@@ -290,6 +296,9 @@ impl TopLevel {
         let Some(last) = &self.last else {
             return complain("no goal has had an answer yet");
         };
+        if last.unproved.is_procedural && last.found.solutions > 0 {
+            return complain("the last answer has no proof term");
+        }
         let Some(solution) = last.solutions.last() else {
             return complain("the last goal had no answer");
         };
@@ -306,11 +315,8 @@ impl TopLevel {
         let Some(last) = &self.last else {
             return complain("there is no goal to save");
         };
-        let proved = last
-            .solutions
-            .iter()
-            .filter(|it| it.proof.is_some())
-            .count() as u64;
+        let with_proofs = last.solutions.iter().filter(|it| it.proof.is_some());
+        let proved = (with_proofs.count() + last.unproved.fingerprints.len()) as u64;
         if last.goal.conditional || proved == 0 && !last.solutions.is_empty() {
             return complain("the answers leave equations unsolved, so they have no proof");
         }
@@ -318,10 +324,12 @@ impl TopLevel {
             return complain("the last search was stopped before it had an answer");
         }
         let session = &mut self.session;
-        let program = &mut self.loaded.program;
         if !session.begin_certificate(Some(path)) {
             return;
         }
+        self.loaded.program.forget_made();
+        session.note_goals(&self.loaded);
+        let program = &mut self.loaded.program;
         session.begin_section(program, &last.goal, self.loaded.own);
         if let Some(writer) = &mut session.certificate {
             for solution in &last.solutions {
@@ -329,7 +337,8 @@ impl TopLevel {
             }
         }
         let mut found = last.found.clone();
-        session.certify_count(program, &last.goal, &mut found);
+        session.certify_rest(program, &last.goal, &last.unproved, &mut found);
+        let proved = proved - found.uncertified;
         if let (0, Some(why)) = (proved, &found.uncertified_count) {
             session.certificate = None;
             return complain(&format!("the \"no\" cannot be certified: {why}"));

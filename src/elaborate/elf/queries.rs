@@ -77,6 +77,7 @@ impl Elf {
             outside_in: false,
             tabling: false,
             conditional: ambiguity.is_some(),
+            control: Default::default(),
             outline: quantify_outline(&variables, outline, tree.span(goal)),
         };
         Ok(Question {

@@ -254,6 +254,7 @@ impl LolliMon {
             outside_in: self.scope.outside_in,
             tabling: true,
             conditional: false,
+            control: Default::default(),
             outline,
         })
     }

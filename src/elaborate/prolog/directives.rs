@@ -1,24 +1,13 @@
 //! The directives that take effect while a file is read. Any other is a goal.
 
-use super::Prolog;
-use super::signature::Indicator;
+use super::Loader;
+use super::modules::{Meta, ModuleId, OperatorDeclaration, Predicate};
+use super::reading::{Reading, Request, Sentences};
+use super::sentences::Sentence;
 use super::written::Written;
 use crate::source::{Diagnostic, Span};
-use crate::syntax::prolog::ast::{Expr, ExprId};
+use crate::syntax::prolog::ast::{Expr, ExprId, Tree};
 use crate::syntax::prolog::{CONS, CURLY, DoubleQuotes, NIL, Specifier};
-
-/// Loading one of these changes nothing: it has no operators, and each of its predicates is loaded
-/// on demand anyway.
-const PLAIN_LIBRARIES: [&str; 8] = [
-    "aggregate",
-    "apply",
-    "assoc",
-    "dif",
-    "error",
-    "lists",
-    "ordsets",
-    "pairs",
-];
 
 const STYLES: [&str; 5] = [
     "singleton",
@@ -28,20 +17,29 @@ const STYLES: [&str; 5] = [
     "charset",
 ];
 
-/// What is left to do for a directive once the file has been read.
-pub enum Effect {
-    Table(Vec<(Indicator, Span)>),
-    /// The directive changes nothing if the program has no clauses for the predicate. Otherwise it
-    /// is this error.
-    Reserve(Indicator, Diagnostic),
-    Warn(Diagnostic),
-    /// A goal, which SWI-Prolog runs where it stands.
-    Ask(ExprId),
-    /// A goal, which SWI-Prolog runs after the file.
-    Initialise(ExprId),
+/// A goal that a file asks.
+pub struct Asking {
+    pub goal: ExprId,
+    pub module: ModuleId,
+    pub span: Span,
+    /// Without it, the goal as written.
+    pub subject: Option<String>,
+    /// Its place among the sentences, if SWI-Prolog runs it before it reads on.
+    pub position: Option<usize>,
 }
 
-type Effects = Result<Vec<Effect>, Diagnostic>;
+/// What is left to do for a directive once the file has been read.
+pub enum Effect {
+    Table(Predicate, Span),
+    /// The directive changes nothing if the program has no clauses for the predicate. Otherwise it
+    /// is this error.
+    Reserve(Predicate, Diagnostic),
+    Ask(Asking),
+    /// A test that cannot be run: its subject, its place, and why not.
+    Unchecked(String, Span, &'static str),
+}
+
+type Done = Result<(), Diagnostic>;
 
 /// Whether it only declares something, so that it cannot fail and may stand in a conjunction of its
 /// like.
@@ -60,225 +58,231 @@ fn is_declaration(written: Written, id: ExprId) -> bool {
                     [_]
                 )
                 | ("set_prolog_flag", [_, _])
-                | ("use_module" | "ensure_loaded", [_])
-                | ("use_module", [_, _])
+                | ("use_module" | "ensure_loaded" | "consult" | "reexport", [_])
+                | ("use_module" | "reexport" | CONS, [_, _])
         )
     )
 }
 
-impl Prolog {
+impl Loader<'_> {
     /// `:- directive.`
-    pub(super) fn directive(&mut self, written: Written, id: ExprId) -> Effects {
-        match written.compound(id) {
-            Some(("encoding", &[name])) if written.atom(name) == Some("utf8") => Ok(Vec::new()),
+    pub fn directive(
+        &mut self,
+        tree: &mut Tree,
+        id: ExprId,
+        span: Span,
+        reading: &mut Reading,
+        out: &mut Sentences,
+    ) -> Done {
+        let written = self.written(tree);
+        let (goal, position) = match written.compound(id) {
+            Some(("encoding", &[name])) if written.atom(name) == Some("utf8") => return Ok(()),
             Some(("encoding", [_])) => {
-                Err(written.error(id, "`encoding/1` is supported only for `utf8`"))
+                return Err(written.error(id, "`encoding/1` is supported only for `utf8`"));
             }
-            Some(("module", &[name, exports])) => self.module(written, id, name, exports),
-            Some(("module", [_, _, _])) => Err(written.error(id, "`module/3` is not supported")),
-            Some((name @ ("if" | "elif"), [_]) | (name @ ("else" | "endif"), [])) => Err(written
-                .error(
-                    id,
-                    format!("conditional compilation (`:- {name}`) is not supported"),
-                )),
-            Some((name @ ("include" | "consult"), [_])) => Err(another_file(written, id, name)),
-            Some((CONS, [_, _])) => Err(another_file(written, id, "consult")),
-            Some(("initialization", &[goal])) => Ok(vec![Effect::Initialise(goal)]),
+            Some(("module", &[name, exports])) => {
+                return self.declare_module(tree, [id, name, exports], reading);
+            }
+            Some(("module", [_, _, _])) => {
+                return Err(written.error(id, "`module/3` is not supported"));
+            }
+            Some(("include", &[file])) => return self.include(tree, file, reading, out),
+            Some(("begin_tests", arguments @ ([_] | [_, _]))) => {
+                let arguments = arguments.to_vec();
+                return self.begin_tests(tree, id, &arguments, reading);
+            }
+            Some(("end_tests", &[name])) => return self.end_tests(tree, name, reading),
+            Some(("initialization", &[goal])) => (goal, None),
             Some(("initialization", &[goal, when]))
                 if matches!(written.atom(when), Some("main" | "after_load")) =>
             {
-                Ok(vec![Effect::Initialise(goal)])
+                (goal, None)
             }
-            _ => {
-                let (conjuncts, mut effects) = (written.conjuncts(id), Vec::new());
-                if !conjuncts
-                    .iter()
-                    .all(|&conjunct| is_declaration(written, conjunct))
-                {
-                    return Ok(vec![Effect::Ask(id)]);
-                }
-                for conjunct in conjuncts {
-                    effects.extend(self.declaration(written, conjunct)?);
-                }
-                Ok(effects)
-            }
-        }
-    }
-
-    fn declaration(&mut self, written: Written, id: ExprId) -> Effects {
-        match written.compound(id) {
-            Some(("op", &[priority, specifier, names])) => {
-                self.operators(written, priority, specifier, names)?
-            }
-            Some((kind @ ("dynamic" | "discontiguous" | "multifile"), &[predicates])) => {
-                for (indicator, span) in written.indicators(predicates)? {
-                    self.signature.declared.entry(indicator).or_insert(span);
-                    self.signature
-                        .dynamic
-                        .extend((kind == "dynamic").then_some(indicator));
-                }
-            }
-            Some(("table", &[predicates])) => {
-                return Ok(vec![Effect::Table(written.indicators(predicates)?)]);
-            }
-            Some(("meta_predicate", &[heads])) => return meta_predicates(written, heads),
-            Some(("style_check", &[styles])) => style_check(written, styles)?,
-            Some(("set_prolog_flag", &[flag, value])) => self.flag(written, flag, value)?,
-            Some(("use_module" | "ensure_loaded", &[file])) => {
-                return library(written, id, file, None);
-            }
-            Some(("use_module", &[file, imports])) => {
-                return library(written, id, file, Some(imports));
-            }
-            _ => return Ok(vec![Effect::Ask(id)]),
-        }
-        Ok(Vec::new())
-    }
-
-    fn module(&mut self, written: Written, id: ExprId, name: ExprId, exports: ExprId) -> Effects {
-        if self.has_begun {
-            return Err(written.error(id, "`module/2` must come first in its file"));
-        }
-        let (Some(_), Some(exports)) = (written.atom(name), written.items(exports)) else {
-            return Err(written.error(id, "`module/2` needs a name and a list of exports"));
+            _ => (id, Some(self.front.position)),
         };
-        for export in exports {
-            if let Some(("op", &[priority, specifier, names])) = written.compound(export) {
-                self.operators(written, priority, specifier, names)?;
-            }
+        let conjuncts = written.conjuncts(goal);
+        if goal == id && conjuncts.iter().all(|&it| is_declaration(written, it)) {
+            let declare = |it| self.declaration(tree, it, reading.module, out);
+            return conjuncts.into_iter().try_for_each(declare);
         }
-        Ok(Vec::new())
+        // Each test is an item already.
+        if written.atom(goal) != Some("run_tests") {
+            out.push(Ok(Sentence::Effect(Effect::Ask(Asking {
+                goal,
+                module: reading.module,
+                span,
+                subject: None,
+                position,
+            }))));
+        }
+        Ok(())
     }
 
-    fn flag(&mut self, written: Written, flag: ExprId, value: ExprId) -> Result<(), Diagnostic> {
-        match (written.atom(flag), written.atom(value)) {
-            (Some("occurs_check"), Some("true")) => {}
-            (Some("double_quotes"), Some("string")) => self.double_quotes = DoubleQuotes::String,
-            (Some("double_quotes"), Some("codes")) => self.double_quotes = DoubleQuotes::Codes,
-            (Some("double_quotes"), Some("chars")) => self.double_quotes = DoubleQuotes::Characters,
-            (Some("double_quotes"), Some("atom")) => self.double_quotes = DoubleQuotes::Atom,
+    /// Carries out a goal that [`is_declaration`].
+    fn declaration(
+        &mut self,
+        tree: &mut Tree,
+        id: ExprId,
+        module: ModuleId,
+        out: &mut Sentences,
+    ) -> Done {
+        let written = self.written(tree);
+        let (name, arguments) = written.compound(id).expect("it is a declaration");
+        let (files, imports) = match (name, arguments) {
+            ("op", &[priority, specifier, names]) => {
+                return self
+                    .declare_operators(tree, module, [priority, specifier, names])
+                    .map(drop);
+            }
+            ("style_check", &[styles]) => return style_check(written, styles),
+            ("set_prolog_flag", &[flag, value]) => return self.flag(tree, module, flag, value),
+            ("meta_predicate", &[heads]) => return self.meta_predicates(tree, module, heads),
+            ("table", &[predicates]) => {
+                let tables = self.predicates(tree, module, predicates)?.into_iter();
+                out.extend(tables.map(|(it, span)| Ok(Sentence::Effect(Effect::Table(it, span)))));
+                return Ok(());
+            }
+            ("dynamic" | "discontiguous" | "multifile", &[predicates]) => {
+                let (is_dynamic, is_multifile) = (name == "dynamic", name == "multifile");
+                for (predicate, _) in self.predicates(tree, module, predicates)? {
+                    let definition = self.front.modules.definitions.entry(predicate).or_default();
+                    definition.declared.get_or_insert(self.front.position);
+                    definition.is_dynamic |= is_dynamic;
+                    definition.is_multifile |= is_multifile;
+                }
+                return Ok(());
+            }
+            (CONS, _) => (id, None),
+            _ => (arguments[0], arguments.get(1).copied()),
+        };
+        let (needs_module, reexports) = (
+            matches!(name, "use_module" | "reexport"),
+            name == "reexport",
+        );
+        for file in written.list_or_one(files) {
+            let request = Request {
+                file,
+                imports,
+                needs_module,
+                reexports,
+            };
+            self.load(tree, request, module, out)?;
+        }
+        Ok(())
+    }
+
+    /// The predicates that a declaration lists, each with its place.
+    fn predicates(
+        &mut self,
+        tree: &Tree,
+        module: ModuleId,
+        list: ExprId,
+    ) -> Result<Vec<(Predicate, Span)>, Diagnostic> {
+        let (module, list) = self.unqualified(tree, module, list);
+        let members = self.written(tree).members(list).into_iter();
+        let predicate = |member| {
+            let (module, id) = self.unqualified(tree, module, member);
+            let indicator = self.written(tree).indicator(id)?;
+            Ok((Predicate { module, indicator }, tree.span(member)))
+        };
+        members.map(predicate).collect()
+    }
+
+    /// Notes which arguments arrive as `Module:Argument`.
+    fn meta_predicates(&mut self, tree: &Tree, module: ModuleId, heads: ExprId) -> Done {
+        for head in self.written(tree).members(heads) {
+            let (module, head) = self.unqualified(tree, module, head);
+            let written = self.written(tree);
+            let Some((name, arguments)) = tree.compound(head) else {
+                return Err(written.error(head, "expected a head"));
+            };
+            let meta = |&argument: &ExprId| match (tree.expr(argument), written.atom(argument)) {
+                (Expr::Integer(more @ 0..=9), _) => Ok(Meta::Closure(more as usize)),
+                (_, Some("^")) => Ok(Meta::Closure(0)),
+                (_, Some(":" | "//")) => Ok(Meta::Qualified),
+                (_, Some("+" | "-" | "?" | "*" | "++" | "--")) => Ok(Meta::Plain),
+                _ => Err(written.error(argument, "this is not a mode of `meta_predicate/1`")),
+            };
+            let metas = arguments.iter().map(meta).collect::<Result<_, _>>()?;
+            let indicator = (name, arguments.len());
+            self.front
+                .modules
+                .metas
+                .insert(Predicate { module, indicator }, metas);
+        }
+        Ok(())
+    }
+
+    fn flag(&mut self, tree: &Tree, module: ModuleId, flag: ExprId, value: ExprId) -> Done {
+        let written = self.written(tree);
+        self.front.modules[module].double_quotes = match (written.atom(flag), written.atom(value)) {
+            (Some("occurs_check"), Some("true")) => return Ok(()),
+            (Some("double_quotes"), Some("string")) => DoubleQuotes::String,
+            (Some("double_quotes"), Some("codes")) => DoubleQuotes::Codes,
+            (Some("double_quotes"), Some("chars")) => DoubleQuotes::Characters,
+            (Some("double_quotes"), Some("atom")) => DoubleQuotes::Atom,
             (name, _) => {
-                let message = format!(
-                    "this setting of the flag `{}` is not supported",
-                    name.unwrap_or("_")
-                );
-                let error = written.error(flag, message);
-                return Err(error.with_note(
+                let name = name.unwrap_or("_");
+                let message = format!("this setting of the flag `{name}` is not supported");
+                return Err(written.error(flag, message).with_note(
                     "only `double_quotes` can be set, and `occurs_check` is always `true`",
                 ));
             }
-        }
+        };
         Ok(())
     }
 
-    fn operators(
+    /// `op(Priority, Specifier, Names)`
+    pub fn declare_operators(
         &mut self,
-        written: Written,
-        priority: ExprId,
-        specifier: ExprId,
-        names: ExprId,
-    ) -> Result<(), Diagnostic> {
-        let Expr::Integer(priority @ 0..=1200) = written.tree.expr(priority) else {
+        tree: &Tree,
+        module: ModuleId,
+        [priority, specifier, names]: [ExprId; 3],
+    ) -> Result<Vec<OperatorDeclaration>, Diagnostic> {
+        let written = self.written(tree);
+        let Expr::Integer(priority @ 0..=1200) = tree.expr(priority) else {
             return Err(written.error(priority, "expected a priority from 0 to 1200"));
         };
-        let specifier = (written.atom(specifier).and_then(Specifier::named)).ok_or_else(|| {
-            written.error(
+        let Some(specifier) = written.atom(specifier).and_then(Specifier::named) else {
+            return Err(written.error(
                 specifier,
                 "expected one of xfx, xfy, yfx, fy, fx, xf and yf",
-            )
-        })?;
-        for id in written
+            ));
+        };
+        let names = written
             .items(names)
-            .filter(|items| !items.is_empty())
-            .unwrap_or(vec![names])
-        {
-            let name = written
-                .atom(id)
-                .filter(|name| !matches!(*name, "" | "," | "|" | CONS | CURLY | NIL));
-            let name = name.ok_or_else(|| written.error(id, "this cannot be made an operator"))?;
-            if self.signature.operators.clashes(name, specifier) {
-                return Err(written.error(
-                    id,
-                    format!("`{name}` cannot be both an infix and a postfix operator"),
-                ));
-            }
-            self.signature
+            .filter(|it| !it.is_empty())
+            .unwrap_or(vec![names]);
+        let mut declared = Vec::new();
+        for id in names {
+            let written = self.written(tree);
+            let is_allowed = |name: &&str| !matches!(*name, "" | "," | "|" | CONS | CURLY | NIL);
+            let (Some(name), Some((symbol, _))) =
+                (written.atom(id).filter(is_allowed), tree.compound(id))
+            else {
+                return Err(written.error(id, "this cannot be made an operator"));
+            };
+            if self.front.modules[module]
                 .operators
-                .declare(name, priority as u32, specifier);
-        }
-        Ok(())
-    }
-}
-
-fn another_file(written: Written, id: ExprId, directive: &str) -> Diagnostic {
-    written.error(
-        id,
-        format!("`{directive}` is not supported: a Prolog program is one file"),
-    )
-}
-
-/// `use_module(File)` or `use_module(File, Imports)`
-fn library(written: Written, id: ExprId, file: ExprId, imports: Option<ExprId>) -> Effects {
-    let Some(("library", &[name])) = written.compound(file) else {
-        return Err(another_file(
-            written,
-            id,
-            written.compound(id).map_or("", |(directive, _)| directive),
-        ));
-    };
-    match written.atom(name) {
-        Some(name) if PLAIN_LIBRARIES.contains(&name) => {}
-        Some(name) => {
-            return Err(written.error(file, format!("`library({name})` is not supported")));
-        }
-        None => return Err(written.error(file, "this library is not supported")),
-    }
-    let warning = Diagnostic::warning(
-        written.tree.span(id),
-        "there are no libraries, so this loads nothing",
-    );
-    let mut effects = vec![Effect::Warn(warning)];
-    for (indicator, span) in imports
-        .map(|imports| written.indicators(imports))
-        .transpose()?
-        .unwrap_or_default()
-    {
-        let error = Diagnostic::error(
-            span,
-            "this predicate is imported by name, so it cannot have clauses here",
-        );
-        effects.push(Effect::Reserve(indicator, error));
-    }
-    Ok(effects)
-}
-
-/// A predicate gets each of its meta-arguments as `Module:Argument`, which its clauses can see.
-fn meta_predicates(written: Written, heads: ExprId) -> Effects {
-    let is_plain = |&argument: &ExprId| {
-        matches!(
-            written.atom(argument),
-            Some("+" | "-" | "?" | "*" | "++" | "--")
-        )
-    };
-    let mut effects = Vec::new();
-    for head in written.members(heads) {
-        let (name, arguments) = written
-            .tree
-            .compound(head)
-            .ok_or_else(|| written.error(head, "expected a head"))?;
-        let error = written.error(
-            head,
-            "`meta_predicate/1` is not supported here: it qualifies an argument",
-        );
-        match (&written.symbols[name], arguments) {
-            (":", [_, _]) => {
-                return Err(written.error(head, "`:/2` is not supported: a program is one module"));
+                .clashes(name, specifier)
+            {
+                let message = format!("`{name}` cannot be both an infix and a postfix operator");
+                return Err(written.error(id, message));
             }
-            _ if arguments.iter().all(is_plain) => {}
-            _ => effects.push(Effect::Reserve((name, arguments.len()), error)),
+            declared.push((priority as u32, specifier, symbol));
+            self.add_operator(module, (priority as u32, specifier, symbol));
         }
+        Ok(declared)
     }
-    Ok(effects)
+
+    pub fn add_operator(&mut self, module: ModuleId, declaration: OperatorDeclaration) {
+        let (priority, specifier, name) = declaration;
+        let module = &mut self.front.modules[module];
+        module
+            .operators
+            .declare(&self.program.symbols[name], priority, specifier);
+        module.declared_operators.push(declaration);
+    }
 }
 
 /// It only chooses SWI-Prolog's warnings.

@@ -5,33 +5,24 @@
 //! that list. The second builds the formula, and needs their number to turn a level into a de
 //! Bruijn index. An [`Outline`] of the same shape keeps the source positions.
 
+use super::Loader;
+use super::body::{Body, Form, Part};
+use super::modules::Predicate;
 use super::names::is_foreign_function;
-use super::signature::{Signature, arithmetic, indicator_text};
+use super::signature::indicator_text;
+use super::written::MADE;
 use crate::limits::deep;
-use crate::logic::{Comparison, Head, Node, Outline, Program, Symbol, Term};
+use crate::logic::{Head, Node, Outline, Symbol, Term};
 use crate::source::{Diagnostic, Span};
+use crate::syntax::prolog::CONS;
 use crate::syntax::prolog::ast::{Expr, ExprId, Tree};
-use crate::syntax::prolog::{COMPARISONS, CONS, NIL};
+use lollicert_verify::prover::search::{Function, is_unmodelled};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-const FUNCTIONS: &str = "arithmetic is on integers, with + - * // mod rem min max abs";
+const FUNCTIONS: &str = "arithmetic is on integers only";
 
-/// What a term means where a goal stands.
-enum Connective<'tree> {
-    /// `,`, which becomes `⊗`.
-    And(ExprId, ExprId),
-    /// `;`, which becomes `⊕`.
-    Or(ExprId, ExprId),
-    /// `X^G`, in which `X` is local to `G`.
-    Exists(Option<Symbol>, ExprId),
-    True,
-    Fail,
-    Equal(ExprId, ExprId),
-    Is(ExprId, ExprId),
-    Compare(Comparison, ExprId, ExprId),
-    Atom(Symbol, &'tree [ExprId]),
-}
+type Lowered = Result<(Term, Outline), Diagnostic>;
 
 /// A variable of the whole clause or goal.
 pub struct Variable {
@@ -42,10 +33,12 @@ pub struct Variable {
 }
 
 /// The lowering of one clause or one goal.
-pub struct Lowering<'a> {
-    program: &'a mut Program,
-    signature: &'a mut Signature,
+pub struct Lowering<'a, 'b> {
+    loader: &'a mut Loader<'b>,
     tree: &'a Tree,
+    body: &'a Body,
+    /// Whether the user wrote it, so that its functors may be closures.
+    is_own: bool,
     pub variables: Vec<Variable>,
     /// The level of each named variable in scope.
     levels: FxHashMap<Symbol, usize>,
@@ -53,38 +46,47 @@ pub struct Lowering<'a> {
     anonymous: FxHashMap<u32, usize>,
     /// The variables of the enclosing `^` goals.
     local: Vec<Option<Symbol>>,
-    pub warnings: Vec<Diagnostic>,
 }
 
-impl<'a> Lowering<'a> {
-    pub fn new(program: &'a mut Program, signature: &'a mut Signature, tree: &'a Tree) -> Self {
+impl<'a, 'b> Lowering<'a, 'b> {
+    pub fn new(loader: &'a mut Loader<'b>, tree: &'a Tree, body: &'a Body, span: Span) -> Self {
         Lowering {
-            program,
-            signature,
+            is_own: !loader.program.is_library(span),
+            loader,
             tree,
+            body,
             variables: Vec::new(),
             levels: FxHashMap::default(),
             anonymous: FxHashMap::default(),
             local: Vec::new(),
-            warnings: Vec::new(),
         }
     }
 
     /// `Πx̄. Body ⊸ Head`
     pub fn clause(
         &mut self,
+        predicate: Predicate,
         head: ExprId,
-        body: Option<ExprId>,
+        body: Option<Part>,
         span: Span,
-    ) -> Result<(Term, Outline), Diagnostic> {
+    ) -> Lowered {
         self.note_term(head);
         if let Some(body) = body {
-            self.note_goal(body)?;
+            self.note_goal(body);
         }
-        let (mut formula, mut outline) = self.goal(head)?;
+        let arguments = self
+            .tree
+            .compound(head)
+            .map_or(&[][..], |(_, arguments)| arguments);
+        let mut outline = Outline::leaf(self.tree.span(head));
+        let mut formula = self.atom(predicate, arguments, outline.span);
         if let Some(body) = body {
             let (premise, premise_outline) = self.goal(body)?;
-            formula = self.program.terms.make(Node::Lolli(premise, formula));
+            formula = self
+                .loader
+                .program
+                .terms
+                .make(Node::Lolli(premise, formula));
             outline = Outline {
                 span,
                 binder: None,
@@ -95,10 +97,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// `∃x̄. G`
-    pub fn query(&mut self, goal: ExprId) -> Result<(Term, Outline), Diagnostic> {
-        self.note_goal(goal)?;
+    pub fn query(&mut self, goal: Part, span: Span) -> Lowered {
+        self.note_goal(goal);
         let body = self.goal(goal)?;
-        Ok(self.quantify(body, Node::Exists, self.tree.span(goal)))
+        Ok(self.quantify(body, Node::Exists, span))
     }
 
     /// Binds all the variables, the first outermost.
@@ -108,87 +110,51 @@ impl<'a> Lowering<'a> {
         binder: fn(Term, Term) -> Node,
         span: Span,
     ) -> (Term, Outline) {
+        let program = &mut *self.loader.program;
+        let sort = program.prolog_sort();
         self.variables
             .iter()
             .rfold(body, |(formula, outline), variable| {
                 let outline = Outline {
                     span,
-                    binder: variable.name,
+                    binder: variable
+                        .name
+                        .filter(|&it| !program.symbols[it].starts_with(MADE)),
                     parts: vec![Outline::leaf(variable.span), outline],
                 };
-                (
-                    self.program
-                        .terms
-                        .make(binder(self.signature.sort, formula)),
-                    outline,
-                )
+                (program.terms.make(binder(sort, formula)), outline)
             })
     }
 
-    /// Reads a term as a goal, or says why it is not one of pure Prolog.
-    fn connective(&self, id: ExprId) -> Result<Connective<'a>, Diagnostic> {
-        let error = |message: &str| Diagnostic::error(self.tree.span(id), message);
-        let (functor, arguments) =
-            self.tree
-                .compound(id)
-                .ok_or_else(|| match self.tree.expr(id) {
-                    Expr::Variable(_) => {
-                        error("a variable as a goal is `call/1`, which is not pure Prolog")
-                    }
-                    _ => error("a goal must be an atom or a compound term"),
-                })?;
-        let name = &self.program.symbols[functor];
-        let indicator = (functor, arguments.len());
-        // The program's own clauses for a name come before any built-in meaning.
-        if self.signature.defined.contains_key(&indicator) {
-            return Ok(Connective::Atom(functor, arguments));
-        }
-        Ok(match (name, arguments) {
-            (",", &[left, right]) => Connective::And(left, right),
-            (";" | "|", &[left, right]) => Connective::Or(left, right),
-            ("^", &[variable, body]) => match self.tree.expr(variable) {
-                Expr::Variable(name) => Connective::Exists(name, body),
-                _ => {
-                    return Err(Diagnostic::error(
-                        self.tree.span(variable),
-                        "`^` needs a variable on its left",
-                    ));
-                }
-            },
-            ("true", []) => Connective::True,
-            ("fail" | "false", []) => Connective::Fail,
-            ("=" | "unify_with_occurs_check", &[left, right]) => Connective::Equal(left, right),
-            ("is", &[left, right]) => Connective::Is(left, right),
-            (_, &[left, right])
-                if let Some(&(_, how)) = COMPARISONS.iter().find(|entry| entry.0 == name) =>
-            {
-                Connective::Compare(how, left, right)
-            }
-            (NIL, []) => return Err(error("`[]` is not a goal")),
-            _ => {
-                self.signature
-                    .admit(self.program, indicator, self.tree.span(id))?;
-                Connective::Atom(functor, arguments)
-            }
-        })
-    }
-
     /// Lists the variables of a goal that no `^` binds.
-    fn note_goal(&mut self, id: ExprId) -> Result<(), Diagnostic> {
-        deep(|| {
-            match self.connective(id)? {
-                Connective::And(left, right) | Connective::Or(left, right) => {
-                    self.note_goal(left)?;
-                    self.note_goal(right)?;
-                }
-                Connective::Exists(name, body) => {
-                    self.local.push(name);
-                    self.note_goal(body)?;
-                    self.local.pop();
-                }
-                _ => self.note_term(id),
+    fn note_goal(&mut self, part: Part) {
+        deep(|| match self.body[part].0 {
+            Form::True | Form::Fail | Form::Cut => {}
+            Form::And(a, b) | Form::Or(a, b) => {
+                [a, b].into_iter().for_each(|it| self.note_goal(it))
             }
-            Ok(())
+            Form::If(a, b, c) | Form::SoftIf(a, b, c) => {
+                [a, b, c].into_iter().for_each(|it| self.note_goal(it))
+            }
+            Form::Exists(name, body) => {
+                self.local.push(name);
+                self.note_goal(body);
+                self.local.pop();
+            }
+            Form::Findall(item, goal, list) => {
+                self.note_term(item);
+                self.note_goal(goal);
+                self.note_term(list);
+            }
+            Form::Captured(goal, text) => {
+                self.note_goal(goal);
+                self.note_term(text);
+            }
+            Form::Equal(a, b) | Form::Is(a, b) | Form::Compare(_, a, b) => {
+                [a, b].into_iter().for_each(|it| self.note_term(it))
+            }
+            Form::Primitive(term) => self.note_term(term),
+            Form::Atom(_, ref arguments) => arguments.iter().for_each(|&it| self.note_term(it)),
         })
     }
 
@@ -224,75 +190,85 @@ impl<'a> Lowering<'a> {
     }
 
     /// The formula of a goal whose variables have been listed.
-    fn goal(&mut self, id: ExprId) -> Result<(Term, Outline), Diagnostic> {
-        let mut outline = Outline::leaf(self.tree.span(id));
+    fn goal(&mut self, id: Part) -> Lowered {
+        let (ref form, span) = self.body[id];
+        let sort = self.loader.program.prolog_sort();
+        let mut outline = Outline::leaf(span);
+        // The first part of these is a sort or a term, which has no outline of its own.
+        if let Form::Exists(..) | Form::Findall(..) = form {
+            outline.parts.push(Outline::leaf(span));
+        }
         // Lowers a subgoal, and adds its outline to this one.
         let mut part = |this: &mut Self, id| {
             let (formula, part) = deep(|| this.goal(id))?;
             outline.parts.push(part);
             Ok::<_, Diagnostic>(formula)
         };
-        let node = match self.connective(id)? {
-            Connective::And(left, right) => Node::Tensor(part(self, left)?, part(self, right)?),
-            Connective::Or(left, right) => Node::Plus(part(self, left)?, part(self, right)?),
-            Connective::Exists(name, body) => {
+        let node = match *form {
+            Form::And(a, b) => Node::Tensor(part(self, a)?, part(self, b)?),
+            Form::Or(a, b) => Node::Plus(part(self, a)?, part(self, b)?),
+            Form::If(a, b, c) => Node::If(part(self, a)?, part(self, b)?, part(self, c)?),
+            Form::SoftIf(a, b, c) => Node::SoftIf(part(self, a)?, part(self, b)?, part(self, c)?),
+            Form::Exists(name, body) => {
                 self.local.push(name);
                 let body = part(self, body)?;
                 self.local.pop();
-                // The first part of `∃` is its sort, which the source does not write.
-                outline.parts.insert(0, Outline::leaf(outline.span));
                 outline.binder = name;
-                Node::Exists(self.signature.sort, body)
+                Node::Exists(sort, body)
             }
-            Connective::True => Node::One,
-            Connective::Fail => Node::Zero,
-            Connective::Equal(left, right) => {
-                Node::Equal(self.signature.sort, self.term(left), self.term(right))
+            Form::True => Node::One,
+            Form::Fail => Node::Zero,
+            Form::Cut => Node::Cut,
+            Form::Findall(item, goal, list) => {
+                Node::Findall(self.term(item), part(self, goal)?, self.term(list))
             }
-            Connective::Is(left, right) => Node::Is(self.term(left), self.expression(right)?),
-            Connective::Compare(how, left, right) => {
+            Form::Captured(goal, text) => Node::Captured(part(self, goal)?, self.term(text)),
+            Form::Equal(left, right) => Node::Equal(sort, self.term(left), self.term(right)),
+            Form::Is(left, right) => Node::Is(self.term(left), self.expression(right)?),
+            Form::Compare(how, left, right) => {
                 Node::Compare(how, self.expression(left)?, self.expression(right)?)
             }
-            Connective::Atom(name, arguments) => {
-                let (predicate, warning) =
-                    self.signature
-                        .predicate(self.program, (name, arguments.len()), outline.span);
-                self.warnings.extend(warning);
-                return Ok((self.root(Head::Const(predicate), arguments), outline));
+            Form::Primitive(term) => Node::Call(self.term(term)),
+            Form::Atom(predicate, ref arguments) => {
+                return Ok((self.atom(predicate, arguments, span), outline));
             }
         };
-        Ok((self.program.terms.make(node), outline))
+        Ok((self.loader.program.terms.make(node), outline))
+    }
+
+    fn atom(&mut self, predicate: Predicate, arguments: &[ExprId], span: Span) -> Term {
+        let Loader { front, program, .. } = self.loader;
+        if self.is_own && front.modules.is_library(predicate.module) {
+            front
+                .closures
+                .note_call(&program.symbols[predicate.indicator.0]);
+        }
+        let constant = self.loader.predicate(predicate, span);
+        self.root(Head::Const(constant), arguments)
     }
 
     /// A term that is to be evaluated. What only SWI-Prolog can evaluate is refused.
     fn expression(&mut self, id: ExprId) -> Result<Term, Diagnostic> {
         let mut pending = vec![id];
         while let Some(part) = pending.pop() {
-            let span = self.tree.span(part);
-            let refuse = |what: &str| {
-                Err(
-                    Diagnostic::error(span, format!("{what} is not supported in arithmetic"))
-                        .with_note(FUNCTIONS),
-                )
-            };
             let Some((functor, arguments)) = self.tree.compound(part) else {
-                match self.tree.expr(part) {
-                    Expr::String(_) => return refuse("a string"),
-                    _ => continue,
-                }
+                continue;
             };
-            let name = &self.program.symbols[functor];
-            let arity = arguments.len();
-            let shown = || format!("`{}`", indicator_text(self.program, (functor, arity)));
+            let (program, span) = (&self.loader.program, self.tree.span(part));
+            let (name, arity) = (&program.symbols[functor], arguments.len());
+            let shown = || indicator_text(program, (functor, arity));
             match (name, arity) {
-                _ if arithmetic(name, arity).is_some() => pending.extend(arguments),
-                _ if is_foreign_function(name, arity) => return refuse(&shown()),
-                (CONS, 2) => return refuse("a list"),
+                _ if Function::named(name, arity).is_some() => pending.extend(arguments),
+                (CONS, 2) => {}
+                _ if is_unmodelled(name, arity) || is_foreign_function(name, arity) => {
+                    let message = format!("`{}` is not supported in arithmetic", shown());
+                    return Err(Diagnostic::error(span, message).with_note(FUNCTIONS));
+                }
                 _ => {
                     // It is an error in any Prolog, but only if this goal is reached.
                     let warning =
-                        Diagnostic::warning(span, format!("{} cannot be evaluated", shown()));
-                    self.warnings.push(warning.with_note(FUNCTIONS));
+                        Diagnostic::warning(span, format!("`{}` cannot be evaluated", shown()));
+                    self.loader.driver.report(warning.with_note(FUNCTIONS));
                 }
             }
         }
@@ -306,14 +282,14 @@ impl<'a> Lowering<'a> {
                 .map(|&argument| self.term(argument))
                 .collect()
         });
-        self.program.terms.root(head, &arguments)
+        self.loader.program.terms.root(head, &arguments)
     }
 
     /// A term as data. Its functors are declared as they are met.
     fn term(&mut self, id: ExprId) -> Term {
         match self.tree.expr(id) {
-            Expr::Integer(value) => self.program.terms.make(Node::Int(value)),
-            Expr::String(text) => self.program.terms.make(Node::Str(text)),
+            Expr::Integer(value) => self.loader.program.terms.make(Node::Int(value)),
+            Expr::String(text) => self.loader.program.terms.make(Node::Str(text)),
             Expr::Variable(name) => {
                 // The binders of `^` are inside those of the whole clause.
                 let local = self
@@ -328,20 +304,19 @@ impl<'a> Lowering<'a> {
                     );
                     self.local.len() + self.variables.len() - 1 - level
                 });
-                self.program.terms.bound(index as u32)
+                self.loader.program.terms.bound(index as u32)
             }
             Expr::Compound { functor, arity, .. } => {
-                let functor = self.signature.functor(
-                    self.program,
-                    (functor, arity as usize),
-                    self.tree.span(id),
-                );
-                self.root(
-                    Head::Const(functor),
-                    self.tree
-                        .compound(id)
-                        .map_or(&[], |(_, arguments)| arguments),
-                )
+                let indicator = (functor, arity as usize);
+                if self.is_own {
+                    self.loader.front.closures.mention(indicator);
+                }
+                let functor = self.loader.functor(indicator, self.tree.span(id));
+                let arguments = self
+                    .tree
+                    .compound(id)
+                    .map_or(&[][..], |(_, arguments)| arguments);
+                self.root(Head::Const(functor), arguments)
             }
         }
     }

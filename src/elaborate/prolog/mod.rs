@@ -1,383 +1,293 @@
-//! Loads pure Prolog: the case of one type.
+//! Loads Prolog: the case of one type.
 //!
-//! A file is read whole, and its clauses are declared. Only then are its goals and its
-//! `%terminates:` claims handed to the driver, in source order, so each sees the whole program.
+//! 1. `reading` reads a file whole, with those that it loads, and `sentences` sorts their terms.
+//! 2. `body` resolves the names of each clause, and `lower` makes a formula of it.
+//! 3. `library` and `closures` add the clauses that those need.
+//! 4. `questions` hands the goals and claims to the driver, so each sees the whole program.
 
+mod body;
+mod closures;
+mod conditionals;
 mod conditions;
 mod directives;
+mod grammar;
+mod lambdas;
+mod library;
 mod lower;
+mod modules;
 mod names;
+mod plunit;
+mod questions;
+mod reading;
+mod resolution;
 mod sentences;
 mod signature;
 mod written;
 
 pub use names::is_foreign_function;
 
-use super::call_pattern::{call_pattern, marked_comments, read_pattern, tpdb_pattern};
 use super::{Driver, Frontend};
-use crate::logic::{
-    Claim, Class, Constant, Declaration, Expectation, Goal, Modality, Program, Query, Statement,
-    Term,
-};
-use crate::source::{Diagnostic, FileId, Span};
-use crate::syntax::prolog::ast::{ExprId, Tree};
-use crate::syntax::prolog::{DoubleQuotes, Parser};
+use crate::logic::{Class, Declaration, Goal, Modality, Program, Term};
+use crate::source::{Diagnostic, FileId, Span, identity};
+use crate::syntax::prolog::Parser;
+use crate::syntax::prolog::ast::Tree;
+use body::Expansion;
+use closures::Closures;
 use conditions::CallGraph;
 use directives::Effect;
-use lower::Lowering;
-use names::Origin;
+use library::Library;
+use lower::{Lowering, Variable};
+use modules::{ModuleId, Modules};
+use questions::Question;
+use reading::{Loaded, Reading};
 use rustc_hash::FxHashMap;
 use sentences::{Clause, Sentence};
-use signature::{Indicator, Signature, indicator_text};
-use written::Written;
+use signature::{Signature, indicator_text};
+use std::path::PathBuf;
+use written::{Builder, Written};
 
 pub struct Prolog {
     signature: Signature,
-    double_quotes: DoubleQuotes,
+    modules: Modules,
+    library: Library,
+    closures: Closures,
     calls: CallGraph,
-    /// Where the last clause of each predicate stands.
-    last_clauses: FxHashMap<Indicator, Span>,
-    /// Whether the file has had a term other than `:- encoding`.
-    has_begun: bool,
+    /// The files that have been loaded, by their identities.
+    loaded: FxHashMap<PathBuf, Loaded>,
+    /// The files that the current load has read, each with its module.
+    files: Vec<(FileId, ModuleId)>,
+    /// How many sentences have been read.
+    position: usize,
+    /// How many variables the translations have made.
+    variables: usize,
+    /// Whether a library was refused, whose operators the file may use.
+    lacks_library: bool,
+    /// Whether SWI-Prolog would compile lambdas, and not copy them.
+    compiles_lambdas: bool,
 }
 
-/// A goal that the file asks.
-struct Question {
-    goal: Goal,
-    written: ExprId,
-    span: Span,
-    /// Whether SWI-Prolog runs it before it reads on.
-    is_immediate: bool,
+/// The front end at work on a program.
+struct Loader<'a> {
+    front: &'a mut Prolog,
+    program: &'a mut Program,
+    driver: &'a mut dyn Driver,
 }
 
 impl Prolog {
     pub fn new(program: &mut Program) -> Self {
         Prolog {
             signature: Signature::new(program),
-            double_quotes: DoubleQuotes::String,
+            modules: Modules::new(program.symbols.intern("user")),
+            library: Library::default(),
+            closures: Closures::default(),
             calls: CallGraph::default(),
-            last_clauses: FxHashMap::default(),
-            has_begun: false,
+            loaded: FxHashMap::default(),
+            files: Vec::new(),
+            position: 0,
+            variables: 0,
+            lacks_library: false,
+            compiles_lambdas: false,
         }
     }
 
-    fn clause(
-        &mut self,
-        program: &mut Program,
-        tree: &Tree,
-        clause: Clause,
-        driver: &mut dyn Driver,
-    ) -> Result<(), Diagnostic> {
-        let mut lowering = Lowering::new(program, &mut self.signature, tree);
-        let (formula, mut outline) = lowering.clause(clause.head, clause.body, clause.span)?;
-        let Lowering {
-            variables,
-            warnings,
-            ..
-        } = lowering;
-        for variable in variables
-            .iter()
-            .filter(|variable| variable.occurrences == 1)
-        {
-            if let Some(name) = variable
-                .name
-                .map(|name| &program.symbols[name])
-                .filter(|name| !name.starts_with('_'))
-            {
-                let warning =
-                    Diagnostic::warning(variable.span, format!("singleton variable `{name}`"));
-                driver.report(warning.with_note(format!(
-                    "write `_{name}` or `_` if it is meant to occur only once"
-                )));
-            }
+    fn conditions_of(&self, program: &Program, goal: Term) -> Vec<String> {
+        self.calls.reach(program, goal).conditions(program, self)
+    }
+}
+
+impl Loader<'_> {
+    fn written<'a>(&'a self, tree: &'a Tree) -> Written<'a> {
+        Written {
+            tree,
+            symbols: &self.program.symbols,
         }
-        for warning in warnings {
-            driver.report(warning);
+    }
+
+    fn builder<'a>(&'a mut self, tree: &'a mut Tree, span: Span) -> Builder<'a> {
+        Builder {
+            tree,
+            symbols: &mut self.program.symbols,
+            variables: &mut self.front.variables,
+            span,
         }
-        self.calls.add(program, formula);
-        self.last_clauses.insert(clause.predicate, clause.span);
-        let clauses = self
-            .signature
-            .defined
-            .get_mut(&clause.predicate)
-            .expect("`sentence` noted it");
-        clauses.count += 1;
-        let name = format!("{}.{}", &program.symbols[clause.predicate.0], clauses.count);
-        let name = program.symbols.intern(&name);
+    }
+
+    fn declare_clause(&mut self, tree: &mut Tree, clause: Clause) -> Result<(), Diagnostic> {
+        let is_own = !self.program.is_library(clause.span);
+        if is_own && self.front.compiles_lambdas {
+            let parts = Vec::from_iter([clause.head].into_iter().chain(clause.body));
+            lambdas::demand_declared_variables(self.written(tree), &parts)?;
+        }
+        let mut expansion = Expansion {
+            loader: self,
+            tree,
+            body: Vec::new(),
+        };
+        let root = clause
+            .body
+            .map(|it| expansion.goal(clause.module, it))
+            .transpose()?;
+        let body = expansion.body;
+        let mut lowering = Lowering::new(self, tree, &body, clause.span);
+        let (formula, mut outline) =
+            lowering.clause(clause.predicate, clause.head, root, clause.span)?;
+        let variables = lowering.variables;
+        if is_own {
+            self.warn_of_singletons(&variables);
+        }
+        self.front.calls.add(self.program, formula);
+        let predicate = self.predicate(clause.predicate, clause.span);
+        let definition = self
+            .front
+            .modules
+            .definitions
+            .entry(clause.predicate)
+            .or_default();
+        definition.count += 1;
+        let name = format!("{}.{}", self.program.name(predicate), definition.count);
+        let name = self.program.symbols.intern(&name);
         outline.span = clause.span;
-        program.declare(Declaration::new(
-            name,
-            formula,
-            Class::Clause(Modality::Unrestricted),
-            outline,
-        ));
+        let class = Class::Clause(Modality::Unrestricted);
+        self.program
+            .declare(Declaration::new(name, formula, class, outline));
         Ok(())
     }
 
-    fn closed_goal(
-        &mut self,
-        program: &mut Program,
-        tree: &Tree,
-        id: ExprId,
-        driver: &mut dyn Driver,
-    ) -> Result<Goal, Diagnostic> {
-        let mut lowering = Lowering::new(program, &mut self.signature, tree);
-        let (formula, outline) = lowering.query(id)?;
-        let Lowering {
-            variables,
-            warnings,
-            ..
-        } = lowering;
-        for warning in warnings {
-            driver.report(warning);
-        }
-        let variables = variables.iter().map(|variable| {
-            variable
-                .name
-                .filter(|&name| !program.symbols[name].starts_with('_'))
-        });
-        Ok(Goal {
-            formula,
-            variables: variables.collect(),
-            outside_in: false,
-            tabling: true,
-            conditional: false,
-            outline,
-        })
-    }
-
-    /// Declares a predicate that is named outside any clause or goal.
-    fn mention(
-        &mut self,
-        program: &mut Program,
-        (indicator, span): (Indicator, Span),
-        driver: &mut dyn Driver,
-    ) -> Result<Constant, Diagnostic> {
-        self.signature.admit(program, indicator, span)?;
-        let (predicate, warning) = self.signature.predicate(program, indicator, span);
-        if let Some(warning) = warning {
-            driver.report(warning);
-        }
-        Ok(predicate)
-    }
-
-    /// The predicate of a `%query:` line belongs to the program, even if nothing else mentions it,
-    /// since TPDB has such problems. That changes the digest, so only TPDB's own spelling does it.
-    /// It is for `audit` to complain if the comment is malformed.
-    fn declare_audited(
-        &mut self,
-        program: &mut Program,
-        file: FileId,
-        text: &str,
-        driver: &mut dyn Driver,
-    ) {
-        let Some(span) = tpdb_pattern(file, text) else {
-            return;
-        };
-        let pattern = read_pattern(&mut program.symbols, text, span);
-        let Some(pattern) = pattern.ok().filter(|pattern| !pattern.has_signs) else {
-            return;
-        };
-        let indicator = (pattern.name, pattern.modes.len());
-        if let Err(error) = self.mention(program, (indicator, span), driver) {
-            driver.report(error);
-        }
-    }
-
-    /// The claim of a `%terminates:` comment, whose pattern `span` marks. It declares nothing, so
-    /// the comment leaves the program's digest as it is. There is none if each of the predicate's
-    /// clauses was refused, which is reported already.
-    fn ends(
-        &self,
-        program: &mut Program,
-        text: &str,
-        span: Span,
-    ) -> Result<Option<Claim>, Diagnostic> {
-        let pattern = read_pattern(&mut program.symbols, text, span)?;
-        let indicator = (pattern.name, pattern.modes.len());
-        let clauses = self.signature.defined.get(&indicator);
-        if clauses.is_some_and(|clauses| clauses.count == 0) {
-            return Ok(None);
-        }
-        let (family, modes) = call_pattern(program, text, span)?;
-        // The claim would be true, but only because every call fails.
-        if clauses.is_none() {
-            let name = indicator_text(program, indicator);
-            let message = format!("the program has no clauses for `{name}`");
-            return Err(Diagnostic::error(span, message));
-        }
-        let call = program.terms.constant(family);
-        Ok(Some(Claim {
-            statement: Statement::Ends { family, modes },
-            subject: text[span.range()].trim_end_matches('.').to_owned(),
-            span,
-            trusted: false,
-            conditions: self.conditions(program, call),
-        }))
-    }
-
-    fn ask(&self, program: &mut Program, tree: &Tree, question: Question, driver: &mut dyn Driver) {
-        let query = Query {
-            expectation: Expectation::Count {
-                solutions: Some(1),
-                limit: Some(1),
-                attempts: 1,
-            },
-            subject: driver.sources().excerpt(tree.span(question.written)),
-            conditions: self.conditions(program, question.goal.formula),
-            goal: question.goal,
-            span: question.span,
-        };
-        driver.ask(program, query);
-    }
-
-    /// Carries out what is left of a directive, and returns its goal if it has one.
-    fn effect(
-        &mut self,
-        program: &mut Program,
-        tree: &Tree,
-        (effect, span): (Effect, Span),
-        driver: &mut dyn Driver,
-    ) -> Result<Option<Question>, Diagnostic> {
-        match effect {
-            Effect::Table(predicates) => {
-                for named in predicates {
-                    let predicate = self.mention(program, named, driver)?;
-                    program[predicate].tabled = true;
-                }
+    fn warn_of_singletons(&mut self, variables: &[Variable]) {
+        for variable in variables.iter().filter(|it| it.occurrences == 1) {
+            let name = variable.name.map(|name| &self.program.symbols[name]);
+            if let Some(name) = name.filter(|name| !name.starts_with('_')) {
+                let warning =
+                    Diagnostic::warning(variable.span, format!("singleton variable `{name}`"));
+                let note = format!("write `_{name}` or `_` if it is meant to occur only once");
+                self.driver.report(warning.with_note(note));
             }
-            Effect::Reserve(indicator, error) if self.signature.owned_from(indicator).is_some() => {
+        }
+    }
+
+    /// Carries out what is left of a directive, and returns what it asks.
+    fn effect(&mut self, tree: &mut Tree, effect: Effect) -> Result<Option<Question>, Diagnostic> {
+        match effect {
+            // A library's predicate is shared with the library, so the table would be too.
+            Effect::Table(own, span) if self.front.modules.definitions.contains_key(&own) => {
+                let predicate = self.mention(own, span)?;
+                self.program[predicate].tabled = true;
+            }
+            Effect::Table(undefined, span) => {
+                if self.meaning(undefined.module, undefined.indicator)
+                    != resolution::Meaning::Undefined
+                {
+                    let name = indicator_text(self.program, undefined.indicator);
+                    return Err(Diagnostic::error(
+                        span,
+                        format!("this module has no clauses for `{name}`"),
+                    ));
+                }
+                let predicate = self.predicate(undefined, span);
+                self.program[predicate].tabled = true;
+            }
+            Effect::Reserve(own, error) if self.front.modules.definitions.contains_key(&own) => {
                 return Err(error);
             }
             Effect::Reserve(..) => {}
-            Effect::Warn(warning) => driver.report(warning),
-            Effect::Ask(written) | Effect::Initialise(written) => {
-                let goal = self.closed_goal(program, tree, written, driver)?;
-                return Ok(Some(Question {
-                    goal,
-                    written,
-                    span,
-                    is_immediate: matches!(effect, Effect::Ask(_)),
-                }));
+            Effect::Ask(asking) => {
+                let goal = self.closed_goal(tree, asking.module, asking.goal)?;
+                return Ok(Some(Question::Goal(goal, asking)));
+            }
+            Effect::Unchecked(subject, span, why) => {
+                return Ok(Some(Question::Unchecked(subject, span, why)));
             }
         }
         Ok(None)
     }
 
-    /// Refuses a goal that would load a library's predicate, for SWI-Prolog then drops the
-    /// program's own clauses.
-    fn demand_definitions_first(
-        &self,
-        program: &Program,
-        question: &Question,
-    ) -> Result<(), Diagnostic> {
-        for predicate in self.calls.reach(program, question.goal.formula).predicates {
-            let indicator = self.signature.indicators[&predicate];
-            let is_later =
-                |own: Span| own.file == question.span.file && own.start > question.span.start;
-            if let Some(Origin::Library(library)) =
-                names::origin(program.name(predicate), indicator.1)
-                && self.signature.owned_from(indicator).is_some_and(is_later)
-            {
-                let name = indicator_text(program, indicator);
-                let message = format!(
-                    "this goal may call `{name}` before its clauses, and so load `{library}`"
-                );
-                return Err(Diagnostic::error(question.span, message)
-                    .with_note("move the goal below those clauses"));
-            }
-        }
-        Ok(())
+    /// Refuses a table whose answers would depend on their own absence.
+    fn demand_strata(&self) -> Result<(), Diagnostic> {
+        // The library's `call/N` seems to call every closure, so it would make false cycles.
+        let Prolog {
+            signature,
+            modules,
+            calls,
+            ..
+        } = &*self.front;
+        let is_own = |constant| !modules.is_library(signature.predicates[&constant].module);
+        let Some(tabled) = calls.unstratified(self.program, is_own) else {
+            return Ok(());
+        };
+        let name = indicator_text(self.program, signature.predicates[&tabled].indicator);
+        let message =
+            format!("recursion through negation is not supported: the table of `{name}` has it");
+        Err(Diagnostic::error(
+            self.program[tabled].outline.span,
+            message,
+        ))
     }
 
-    /// Refuses a goal that would fill a table before all its clauses are read, for SWI-Prolog
-    /// keeps that table, and later goals miss answers.
-    fn demand_complete_tables(
-        &self,
-        program: &mut Program,
-        question: &Question,
-    ) -> Result<(), Diagnostic> {
-        let is_unfinished = |predicate: &Constant| {
-            let last = self.last_clauses.get(&self.signature.indicators[predicate]);
-            last.is_some_and(|it| it.file == question.span.file && it.start > question.span.start)
-        };
-        for predicate in self.calls.reach(program, question.goal.formula).predicates {
-            if !program[predicate].tabled {
-                continue;
-            }
-            let call = program.terms.constant(predicate);
-            if self
-                .calls
-                .reach(program, call)
-                .predicates
-                .iter()
-                .any(is_unfinished)
-            {
-                let name = indicator_text(program, self.signature.indicators[&predicate]);
-                let message =
-                    format!("this goal may fill the table of `{name}` before its clauses are read");
-                return Err(Diagnostic::error(question.span, message)
-                    .with_note("move the goal below those clauses"));
+    /// Reads the whole file first, since its own clauses for a built-in name win wherever they
+    /// stand.
+    fn load_program(&mut self, file: FileId) {
+        let (mut tree, mut sentences) = (Tree::default(), Vec::new());
+        let main = self.front.modules.main;
+        let mut reading = Reading::new(main, None);
+        // What the top level adds to a program cannot move it into another module.
+        reading.has_begun = self.front.position > 0;
+        let path = identity(&self.driver.sources().file(file).path);
+        self.front.loaded.insert(path, Loaded::Into(main));
+        self.read_whole(&mut tree, file, reading, &mut sentences);
+        let mut questions = Vec::new();
+        for sentence in sentences {
+            let asked = sentence.and_then(|sentence| match sentence {
+                Sentence::Clause(clause) => self.declare_clause(&mut tree, clause).map(|()| None),
+                Sentence::Effect(effect) => self.effect(&mut tree, effect),
+            });
+            match asked {
+                Ok(question) => questions.extend(question),
+                Err(error) => self.driver.report(error),
             }
         }
-        Ok(())
+        let audited = self.declare_audited(file);
+        self.link();
+        for error in [audited, self.demand_strata()]
+            .into_iter()
+            .filter_map(Result::err)
+        {
+            self.driver.report(error);
+        }
+        let mut files = std::mem::take(&mut self.front.files);
+        files.retain(|&(_, module)| !self.front.modules.is_library(module));
+        self.ask_all(&tree, questions, &files);
+    }
+
+    fn read_goal(&mut self, file: FileId) -> Result<Goal, Diagnostic> {
+        let text = self.driver.sources().file(file).text.clone();
+        let mut parser = Parser::new(file, &text);
+        let main = self.front.modules.main;
+        let module = &self.front.modules[main];
+        let mut id = parser.goal(
+            &mut self.program.symbols,
+            (&module.operators, module.double_quotes),
+        )?;
+        if let Some(("?-", &[goal])) = self.written(&parser.tree).compound(id) {
+            id = goal;
+        }
+        let goal = self.closed_goal(&mut parser.tree, main, id);
+        self.link();
+        goal.map(|goal| self.settled(goal))
     }
 }
 
 impl Frontend for Prolog {
-    /// Reads the whole file first, since its own clauses for a built-in name win wherever they
-    /// stand.
     fn load(&mut self, program: &mut Program, file: FileId, driver: &mut dyn Driver) {
-        let text = driver.sources().file(file).text.clone();
-        let mut parser = Parser::new(file, &text);
-        let mut questions = Vec::new();
-        let sentences = self.sentences(program, &mut parser);
-        let tree = &parser.tree;
-        for sentence in sentences {
-            match sentence {
-                Ok(Sentence::Clause(clause)) => self
-                    .clause(program, tree, clause, driver)
-                    .unwrap_or_else(|error| driver.report(error)),
-                Ok(Sentence::Directive(effects, span)) => {
-                    for effect in effects {
-                        match self.effect(program, tree, (effect, span), driver) {
-                            Ok(question) => questions.extend(question),
-                            Err(error) => driver.report(error),
-                        }
-                    }
-                }
-                Err(error) => driver.report(error),
-            }
-        }
-        self.declare_audited(program, file, &text, driver);
-        for question in questions.iter().filter(|question| question.is_immediate) {
-            self.demand_definitions_first(program, question)
-                .and_then(|()| self.demand_complete_tables(program, question))
-                .unwrap_or_else(|error| driver.report(error));
-        }
-        let mut claims = Vec::new();
-        for span in marked_comments(file, &text, "terminates:") {
-            match self.ends(program, &text, span) {
-                Ok(claim) => claims.extend(claim),
-                Err(error) => driver.report(error),
-            }
-        }
-        let mut claims = claims.into_iter().peekable();
-        for question in questions {
-            while let Some(claim) = claims.next_if(|it| it.span.start < question.span.start) {
-                driver.claim(claim);
-            }
-            self.ask(program, tree, question, driver);
-        }
-        for claim in claims {
-            driver.claim(claim);
-        }
+        let mut loader = Loader {
+            front: self,
+            program,
+            driver,
+        };
+        loader.load_program(file);
     }
 
     fn conditions(&self, program: &Program, goal: Term) -> Vec<String> {
-        self.calls
-            .reach(program, goal)
-            .conditions(program, &self.signature)
+        self.conditions_of(program, goal)
     }
 
     fn goal(
@@ -386,25 +296,12 @@ impl Frontend for Prolog {
         file: FileId,
         driver: &mut dyn Driver,
     ) -> Option<Goal> {
-        let text = driver.sources().file(file).text.clone();
-        let mut parser = Parser::new(file, &text);
-        let id = parser.goal(
-            &mut program.symbols,
-            (&self.signature.operators, self.double_quotes),
-        );
-        let id = id.map(|id| {
-            match (Written {
-                tree: &parser.tree,
-                symbols: &program.symbols,
-            })
-            .compound(id)
-            {
-                Some(("?-", &[goal])) => goal,
-                _ => id,
-            }
-        });
-        id.and_then(|id| self.closed_goal(program, &parser.tree, id, driver))
-            .map_err(|error| driver.report(error))
-            .ok()
+        let mut loader = Loader {
+            front: self,
+            program,
+            driver,
+        };
+        let goal = loader.read_goal(file);
+        goal.map_err(|error| driver.report(error)).ok()
     }
 }

@@ -2,13 +2,16 @@
 //!
 //! Prolog declares nothing, and the core needs a type for every constant. There is one sort,
 //! `term`. So the functor `f/2` gets the type `term → term → term`, and the predicate `f/2` is
-//! another constant, of the kind `term → term → type`.
+//! another constant, of the kind `term → term → type`. A predicate that the main module does not
+//! know by its name has its module in front, as in `lists:append`.
 
-use super::names::{self, Origin};
-use crate::logic::{Class, Constant, Declaration, Node, Operator, Outline, Program, Symbol, Term};
+use super::Loader;
+use super::modules::Predicate;
+use super::resolution::Meaning;
+use crate::logic::{Class, Constant, Declaration, Node, Operator, Outline, Program, Symbol};
 use crate::source::{Diagnostic, Span, suggest};
-use crate::syntax::prolog::{Operators, atom};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::syntax::prolog::atom;
+use rustc_hash::FxHashMap;
 
 /// Each "did you mean" looks at every predicate.
 const MOST_SUGGESTIONS: usize = 50;
@@ -16,30 +19,13 @@ const MOST_SUGGESTIONS: usize = 50;
 /// `name/arity`
 pub type Indicator = (Symbol, usize);
 
-/// The clauses of a predicate.
-pub struct Clauses {
-    pub first: Span,
-    /// How many have been declared so far.
-    pub count: usize,
-}
-
-/// What a Prolog program has mentioned and declared so far.
+/// The predicates that a Prolog program has mentioned so far.
+#[derive(Default)]
 pub struct Signature {
-    /// The one type.
-    pub sort: Term,
-    pub operators: Operators,
-    functors: FxHashMap<Indicator, Constant>,
-    predicates: FxHashMap<Indicator, Constant>,
-    /// The inverse of `predicates`.
-    pub indicators: FxHashMap<Constant, Indicator>,
-    /// The predicates that the program has clauses for.
-    pub defined: FxHashMap<Indicator, Clauses>,
-    /// Those that it declares `dynamic`, `discontiguous` or `multifile`, and so makes its own, each
-    /// with the first such declaration.
-    pub declared: FxHashMap<Indicator, Span>,
-    /// Those that are meant to fail without clauses.
-    pub dynamic: FxHashSet<Indicator>,
-    /// How many without clauses it has mentioned.
+    constants: FxHashMap<Predicate, Constant>,
+    /// The inverse of `constants`.
+    pub predicates: FxHashMap<Constant, Predicate>,
+    /// How many of them nobody defines.
     undefined: usize,
 }
 
@@ -65,6 +51,7 @@ pub fn arithmetic(name: &str, arity: usize) -> Option<Operator> {
 }
 
 impl Signature {
+    /// Gives an empty program its one sort.
     pub fn new(program: &mut Program) -> Self {
         let name = program.symbols.intern("term");
         let kind = program.terms.make(Node::Type);
@@ -76,134 +63,102 @@ impl Signature {
         ));
         program.integers = Some(sort);
         program.strings = Some(sort);
-        Signature {
-            sort: program.terms.constant(sort),
-            operators: Operators::standard().clone(),
-            functors: FxHashMap::default(),
-            predicates: FxHashMap::default(),
-            indicators: FxHashMap::default(),
-            defined: FxHashMap::default(),
-            declared: FxHashMap::default(),
-            dynamic: FxHashSet::default(),
-            undefined: 0,
-        }
+        Signature::default()
     }
 
-    fn declare(
-        &self,
-        program: &mut Program,
-        (name, arity): Indicator,
-        class: Class,
-        span: Span,
-    ) -> Constant {
-        let target = if class == Class::Predicate {
-            program.terms.make(Node::Type)
-        } else {
-            self.sort
+    pub fn has_predicate(&self, predicate: Predicate) -> bool {
+        self.constants.contains_key(&predicate)
+    }
+}
+
+impl Loader<'_> {
+    fn declare(&mut self, (name, arity): Indicator, class: Class, span: Span) -> Constant {
+        let program = &mut *self.program;
+        let target = match class {
+            Class::Predicate => program.terms.make(Node::Type),
+            _ => program.prolog_sort(),
         };
-        let classifier = (0..arity).fold(target, |range, _| {
-            program.terms.make(Node::Pi(self.sort, range))
-        });
+        let classifier = program.first_order(arity, target);
         let text = &program.symbols[name];
-        let operator = match class {
-            Class::Constructor => arithmetic(text, arity),
-            _ => None,
-        };
-        let declaration = Declaration::new(name, classifier, class, Outline::leaf(span));
+        let modules = &self.front.modules;
         program.declare(Declaration {
-            fixity: self.operators.fixity(text, arity),
-            operator,
-            ..declaration
+            fixity: modules[modules.main].operators.fixity(text, arity),
+            operator: arithmetic(text, arity).filter(|_| class == Class::Constructor),
+            ..Declaration::new(name, classifier, class, Outline::leaf(span))
         })
     }
 
     /// The constructor for a functor.
-    pub fn functor(&mut self, program: &mut Program, indicator: Indicator, span: Span) -> Constant {
-        if let Some(&known) = self.functors.get(&indicator) {
+    pub fn functor(&mut self, indicator: Indicator, span: Span) -> Constant {
+        if let Some(&known) = self.program.vocabulary.functors.get(&indicator) {
             return known;
         }
-        let functor = self.declare(program, indicator, Class::Constructor, span);
-        self.functors.insert(indicator, functor);
+        let functor = self.declare(indicator, Class::Constructor, span);
+        self.program.vocabulary.functors.insert(indicator, functor);
         functor
     }
 
-    /// Where the program makes a predicate its own: its first clause, or else its declaration.
-    pub fn owned_from(&self, indicator: Indicator) -> Option<Span> {
-        let first_clause = self.defined.get(&indicator).map(|clauses| clauses.first);
-        first_clause.or(self.declared.get(&indicator).copied())
+    /// Whether a predicate's bare name means it in the main module.
+    pub fn is_known_by_name(&mut self, predicate: Predicate) -> bool {
+        let main = self.front.modules.main;
+        predicate.module == main
+            || self.meaning(main, predicate.indicator) == Meaning::Predicate(predicate)
     }
 
-    /// Refuses a predicate that SWI-Prolog defines and the program does not.
-    pub fn admit(
-        &self,
-        program: &Program,
-        indicator: Indicator,
-        span: Span,
-    ) -> Result<(), Diagnostic> {
-        if self.defined.contains_key(&indicator) {
-            return Ok(());
+    /// The constant for a predicate. One that has no clauses and is not dynamic gets a warning.
+    pub fn predicate(&mut self, predicate: Predicate, span: Span) -> Constant {
+        if let Some(&known) = self.front.signature.constants.get(&predicate) {
+            return known;
         }
-        let (name, arity) = (&program.symbols[indicator.0], indicator.1);
-        let Some(origin) = names::origin(name, arity) else {
-            return Ok(());
-        };
-        let is_library = matches!(origin, Origin::Library(_));
-        if is_library && self.declared.contains_key(&indicator) {
-            return Ok(());
+        let (mut name, arity) = predicate.indicator;
+        if !self.is_known_by_name(predicate) {
+            let symbols = &mut self.program.symbols;
+            let module = self.front.modules[predicate.module].name;
+            name = symbols.intern(&format!("{}:{}", &symbols[module], &symbols[name]));
         }
-        let message = format!(
-            "`{}` {}",
-            indicator_text(program, indicator),
-            names::refusal(name, arity, origin)
-        );
-        let error = Diagnostic::error(span, message);
-        Err(if is_library {
-            error.with_note("the program's own clauses for it would be used")
-        } else {
-            error
-        })
-    }
-
-    /// With a warning, the first time that a predicate is mentioned that has no clauses and is not
-    /// dynamic.
-    pub fn predicate(
-        &mut self,
-        program: &mut Program,
-        indicator: Indicator,
-        span: Span,
-    ) -> (Constant, Option<Diagnostic>) {
-        if let Some(&known) = self.predicates.get(&indicator) {
-            return (known, None);
+        let constant = self.declare((name, arity), Class::Predicate, span);
+        let front = &mut *self.front;
+        front.signature.constants.insert(predicate, constant);
+        front.signature.predicates.insert(constant, predicate);
+        if front.modules.is_library(predicate.module) {
+            front.library.wanted.push(predicate);
         }
-        let predicate = self.declare(program, indicator, Class::Predicate, span);
-        self.predicates.insert(indicator, predicate);
-        self.indicators.insert(predicate, indicator);
-        if self.defined.contains_key(&indicator) || self.dynamic.contains(&indicator) {
-            return (predicate, None);
+        let definition = front.modules.definitions.get(&predicate);
+        if definition.is_none_or(|it| it.clauses.is_none() && !it.is_dynamic) {
+            front.signature.undefined += 1;
+            let warning = self.undefined(predicate.indicator, span);
+            self.driver.report(warning);
         }
-        self.undefined += 1;
-        (predicate, Some(self.undefined(program, indicator, span)))
+        constant
     }
 
     /// The warning for a predicate without clauses. It suggests another arity, or else another
     /// name.
-    fn undefined(&self, program: &Program, (name, arity): Indicator, span: Span) -> Diagnostic {
+    fn undefined(&self, (name, arity): Indicator, span: Span) -> Diagnostic {
+        let (program, modules) = (&*self.program, &self.front.modules);
         let message = format!(
             "`{}` has no clauses, so it fails",
             indicator_text(program, (name, arity))
         );
-        if self.undefined > MOST_SUGGESTIONS {
-            return Diagnostic::warning(span, message);
+        let warning = Diagnostic::warning(span, message);
+        if self.front.signature.undefined > MOST_SUGGESTIONS {
+            return warning;
         }
-        let namesake = self
-            .defined
-            .keys()
-            .copied()
+        let is_own = |it: &&Predicate| modules.has_clauses(**it) && !modules.is_library(it.module);
+        let defined = || {
+            modules
+                .definitions
+                .keys()
+                .filter(is_own)
+                .map(|it| it.indicator)
+        };
+        if defined().any(|other| other == (name, arity)) {
+            return warning.with_note("another module has it, and this one does not import it");
+        }
+        let namesake = defined()
             .filter(|other| other.0 == name)
             .min_by_key(|other| other.1);
-        let alike = self
-            .defined
-            .keys()
+        let alike = defined()
             .filter(|other| other.1 == arity)
             .map(|other| &program.symbols[other.0]);
         let similar = suggest(&program.symbols[name], alike)
@@ -211,6 +166,6 @@ impl Signature {
         let meant = namesake
             .or(similar)
             .map(|other| indicator_text(program, other));
-        Diagnostic::warning(span, message).with_suggestion(meant.as_deref())
+        warning.with_suggestion(meant.as_deref())
     }
 }

@@ -1,6 +1,7 @@
-//! Takes apart the terms of a file, as they were read.
+//! Takes apart the terms of a file as they were read, and builds those of a translation.
 
 use super::signature::Indicator;
+use crate::limits::deep;
 use crate::logic::Symbols;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::prolog::ast::{Expr, ExprId, Tree};
@@ -8,6 +9,9 @@ use crate::syntax::prolog::{CONS, NIL};
 
 /// So many arguments that declaring the predicate would only use up memory.
 const GREATEST_ARITY: i64 = 1 << 16;
+
+/// How the name of a variable starts that a translation has made. No source can write it.
+pub const MADE: &str = "_#";
 
 /// A file's terms, with their names.
 #[derive(Clone, Copy)]
@@ -68,22 +72,127 @@ impl<'a> Written<'a> {
         members
     }
 
-    pub fn indicators(self, id: ExprId) -> Result<Vec<(Indicator, Span)>, Diagnostic> {
-        let indicator = |id| {
-            if let Some(("/", &[name, arity])) = self.compound(id)
-                && let (Some((name, [])), Expr::Integer(arity @ 0..=GREATEST_ARITY)) =
-                    (self.tree.compound(name), self.tree.expr(arity))
-            {
-                return Ok(((name, arity as usize), self.tree.span(id)));
-            }
-            Err(match self.compound(id) {
-                Some((sign @ (":" | "as" | "//"), [_, _])) => self.error(
-                    id,
-                    format!("`{sign}` is not supported here: expected a predicate as `name/arity`"),
-                ),
-                _ => self.error(id, "expected a predicate as `name/arity`"),
-            })
+    /// The items of a list, or else the term itself.
+    pub fn list_or_one(self, id: ExprId) -> Vec<ExprId> {
+        self.items(id).unwrap_or(vec![id])
+    }
+
+    /// `name/arity`, or `name//arity` for a nonterminal.
+    pub fn indicator(self, id: ExprId) -> Result<Indicator, Diagnostic> {
+        if let Some((sign @ ("/" | "//"), &[name, arity])) = self.compound(id)
+            && let (Some((name, [])), Expr::Integer(arity @ 0..=GREATEST_ARITY)) =
+                (self.tree.compound(name), self.tree.expr(arity))
+        {
+            let lists = if sign == "//" { 2 } else { 0 };
+            return Ok((name, arity as usize + lists));
+        }
+        let error = self.error(id, "expected a predicate as `name/arity`");
+        Err(match self.compound(id) {
+            Some(("as", [_, _])) => error.with_note("options after `as` are not supported"),
+            Some(("/" | "//", _) | (_, [])) | None => error,
+            Some(_) => error.with_note("moded tables are not supported"),
+        })
+    }
+
+    /// `Indicator as Name` or just an indicator: the new one, and the old.
+    pub fn renaming(self, id: ExprId) -> Result<(Indicator, Indicator), Diagnostic> {
+        if let Some(("as", &[old, new])) = self.compound(id)
+            && let Some((name, [])) = self.tree.compound(new)
+        {
+            return self.indicator(old).map(|old| ((name, old.1), old));
+        }
+        self.indicator(id).map(|it| (it, it))
+    }
+
+    /// The path that an atom or a string names, or several with `/` between them.
+    pub fn path(self, mut id: ExprId) -> Option<String> {
+        let part = |id| match self.tree.expr(id) {
+            Expr::String(text) => Some(&self.symbols[text]),
+            _ => self.atom(id),
         };
-        self.members(id).into_iter().map(indicator).collect()
+        let mut parts = Vec::new();
+        while let Some(("/", &[folder, name])) = self.compound(id) {
+            parts.push(part(name)?);
+            id = folder;
+        }
+        parts.push(part(id)?);
+        parts.reverse();
+        Some(parts.join("/"))
+    }
+
+    /// Whether a term means the same in a body as under `call/1`. A cut does not, and nor does a
+    /// variable, which may be bound to one by then.
+    pub fn is_plain_goal(self, id: ExprId) -> bool {
+        let mut pending = vec![id];
+        while let Some(id) = pending.pop() {
+            match self.compound(id) {
+                None | Some(("!" | NIL, []) | ("^", [_, _])) => return false,
+                Some(("," | ";" | "|" | "->" | "*->", parts @ [_, _])) => pending.extend(parts),
+                Some((":", &[module, goal])) if self.atom(module).is_some() => pending.push(goal),
+                Some((":", [_, _])) => return false,
+                _ => {}
+            }
+        }
+        true
+    }
+}
+
+/// Adds terms that no file has, all at one place.
+pub struct Builder<'a> {
+    pub tree: &'a mut Tree,
+    pub symbols: &'a mut Symbols,
+    /// How many variables have been made, so that each gets a name of its own.
+    pub variables: &'a mut usize,
+    pub span: Span,
+}
+
+impl Builder<'_> {
+    pub fn written(&self) -> Written<'_> {
+        Written {
+            tree: self.tree,
+            symbols: self.symbols,
+        }
+    }
+
+    pub fn apply(&mut self, functor: &str, arguments: &[ExprId]) -> ExprId {
+        self.tree
+            .apply(self.symbols.intern(functor), arguments, self.span)
+    }
+
+    /// A goal that means the built-in predicate, whatever the program defines.
+    pub fn system(&mut self, name: &str, arguments: &[ExprId]) -> ExprId {
+        let parts = [self.apply("system", &[]), self.apply(name, arguments)];
+        self.apply(":", &parts)
+    }
+
+    pub fn integer(&mut self, value: i64) -> ExprId {
+        self.tree.push(Expr::Integer(value), self.span)
+    }
+
+    /// A variable that occurs nowhere else. No answer shows it.
+    pub fn variable(&mut self) -> ExprId {
+        *self.variables += 1;
+        let name = self.symbols.intern(&format!("{MADE}{}", self.variables));
+        self.tree.push(Expr::Variable(Some(name)), self.span)
+    }
+
+    /// `[items…|tail]`
+    pub fn list(&mut self, items: &[ExprId], tail: ExprId) -> ExprId {
+        items
+            .iter()
+            .rfold(tail, |tail, &item| self.apply(CONS, &[item, tail]))
+    }
+
+    /// A closure with more arguments, inside its module if it has one.
+    pub fn extended(&mut self, closure: ExprId, more: &[ExprId]) -> ExprId {
+        let span = self.tree.span(closure);
+        match self.tree.compound(closure) {
+            Some((name, &[module, inner])) if &self.symbols[name] == ":" => {
+                let inner = deep(|| self.extended(inner, more));
+                self.tree.apply(name, &[module, inner], span)
+            }
+            Some((name, own)) => self.tree.apply(name, &[own, more].concat(), span),
+            None => closure,
+        }
     }
 }

@@ -17,6 +17,7 @@ use super::FamilyId;
 use crate::logic::{Comparison, Modality, Operator};
 use crate::source::Span;
 use crate::unify::{Cell, Functor};
+use lollicert_verify::prover::search::{Function, Primitive};
 
 pub type Register = u16;
 pub type Registers = Box<[Register]>;
@@ -62,6 +63,8 @@ pub enum Expression {
     Value(Register),
     /// A unary operator ignores the second operand.
     Operation(Operator, Box<[Expression; 2]>),
+    /// The same, for a function that Prolog has and the logic does not.
+    Function(Box<(Function, [Expression; 2])>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -202,6 +205,14 @@ pub enum Constraint {
     Unmodelled(Span, &'static str),
 }
 
+/// One of Prolog's primitives, with the registers of its arguments.
+#[derive(Clone, Debug)]
+pub struct PrimitiveCall {
+    pub primitive: Primitive,
+    pub arguments: Registers,
+    pub span: Span,
+}
+
 /// One step of the machine. Its tag is a byte of its own, so that dispatch need not decode it.
 #[derive(Clone, Debug)]
 #[repr(u8)]
@@ -226,7 +237,22 @@ pub enum Instruction {
     Try(Address, Registers),
     /// Notes how many choices there are, for `Cut` to drop the later ones.
     Mark(Register),
+    /// As `Mark`, for the choices that there were when the running clause's predicate was called.
+    Barrier(Register),
     Cut(Register),
+    /// Takes the other branch from the choice that was made just after a `Mark`.
+    Disarm(Register),
+    /// The next instruction is a test that binds nothing. If it fails, the machine goes on here.
+    Guard(Address),
+    Primitive(Box<PrimitiveCall>),
+    OpenBag,
+    /// Adds a copy of a term to the newest bag, and fails.
+    Collect(Register),
+    /// Puts the list of the newest bag in the register.
+    CloseBag(Register),
+    OpenCapture,
+    /// Puts the string that was written since `OpenCapture` in the register.
+    CloseCapture(Register),
     /// Makes a new parameter, for `ΠR` or `∃L`.
     Parameter(Register),
     /// Notes how many hypotheses there are, for `Close` to take the later ones out of scope.
@@ -267,4 +293,15 @@ pub enum Instruction {
     Solved(Register),
     /// The machine has a reason to stop.
     Halt,
+}
+
+impl Instruction {
+    /// Where it may lead, other than to the next.
+    pub fn target(&mut self) -> Option<&mut Address> {
+        match self {
+            Instruction::Jump(target) | Instruction::Try(target, _) => Some(target),
+            Instruction::Guard(target) => Some(target),
+            _ => None,
+        }
+    }
 }

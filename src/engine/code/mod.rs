@@ -15,6 +15,7 @@ pub use instructions::*;
 pub use subordination::Subordination;
 
 use crate::logic::{Comparison, Constant, Operator};
+use crate::source::Span;
 use crate::unify::Cell;
 use rustc_hash::FxHashMap;
 
@@ -129,6 +130,8 @@ pub struct Code {
     pub entry: Address,
     /// What each constant computes.
     pub operators: Vec<Option<Operator>>,
+    /// The place of each call from a user's goal into Prolog's library.
+    pub sites: FxHashMap<Address, Span>,
     /// Filled in only if a family is tabled.
     pub subordination: Subordination,
 }

@@ -31,6 +31,7 @@ impl Function<'_, '_> {
         self.aim_at_first_call(&premises);
         let (equations, operations) = self.flatten_head(residual, scopes[residual.head.depth]);
         self.head(&equations, operations.scope);
+        self.set_barrier(&premises, Instruction::Barrier);
         self.side_conditions(residual, &scopes, origin);
         self.log_focus(
             residual,
@@ -167,6 +168,7 @@ impl Function<'_, '_> {
             self.release(name);
         }
         self.outside_in = goal.outside_in;
+        self.set_barrier(&[formula], Instruction::Mark);
         self.goal(formula, false);
         if entries > 0 {
             // This fails if a linear one is left over.

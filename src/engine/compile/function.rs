@@ -56,6 +56,11 @@ impl<'o> Formula<'o> {
         }
     }
 
+    /// All the parts, none of which is under a new binder.
+    pub fn parts<const N: usize>(self, terms: [Term; N]) -> [Self; N] {
+        std::array::from_fn(|position| self.part(position, terms[position]))
+    }
+
     /// The body of a quantifier, in the scope that binds its variable.
     pub fn body(self, term: Term, scope: Scope) -> Self {
         Formula {
@@ -84,6 +89,10 @@ pub struct Function<'c, 'a> {
     pub span: Span,
     /// The argument registers whose terms have been matched, and that no variable has taken since.
     pub vacated: Vec<Register>,
+    /// The register with the number of choices that a cut keeps, where there is a cut.
+    pub barrier: Option<Register>,
+    /// As [`crate::engine::code::Code::sites`], counting from its own start.
+    pub sites: Vec<(Address, Span)>,
     /// How many registers have been handed out or reserved.
     registers: usize,
     /// Those that may be handed out again.
@@ -106,6 +115,8 @@ impl<'c, 'a> Function<'c, 'a> {
             outside_in,
             span,
             vacated: Vec::new(),
+            barrier: None,
+            sites: Vec::new(),
             registers: ARGUMENTS,
             free: Vec::new(),
         }
@@ -120,10 +131,12 @@ impl<'c, 'a> Function<'c, 'a> {
         liveness::fill_in_saved_registers(&mut self.body);
         for instruction in &mut self.body {
             specialise::specialise(instruction);
-            if let Instruction::Jump(target) | Instruction::Try(target, _) = instruction {
+            if let Some(target) = instruction.target() {
                 *target += start;
             }
         }
+        let sites = self.sites.iter().map(|&(call, span)| (start + call, span));
+        self.compiler.code.sites.extend(sites);
         self.compiler.code.instructions.append(&mut self.body);
         start
     }

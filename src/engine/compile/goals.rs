@@ -20,7 +20,8 @@ use super::function::{Formula, Function, Scope};
 use super::inversion::Sequel;
 use crate::engine::code::{Address, Callee, Event, Instruction, Output, Pattern, Register};
 use crate::limits::deep;
-use crate::logic::{Head, Modality, Node, Term};
+use crate::logic::{Constant, Head, Modality, Node, Term};
+use crate::source::Span;
 use crate::unify::Cell;
 
 impl Function<'_, '_> {
@@ -73,6 +74,10 @@ impl Function<'_, '_> {
             Node::Plus(left, right) => {
                 self.choice(goal.part(0, left), goal.part(1, right), is_last)
             }
+            Node::If(a, b, c) => self.conditional(goal.parts([a, b, c]), Instruction::Cut, is_last),
+            Node::SoftIf(a, b, c) => {
+                self.conditional(goal.parts([a, b, c]), Instruction::Disarm, is_last)
+            }
             Node::Exists(_, body) => {
                 let scope = self.bind(goal.scope, None);
                 if self.is_recording() {
@@ -122,6 +127,9 @@ impl Function<'_, '_> {
                 self.goal(goal.part(0, body), false);
                 self.consume(mark, Instruction::Cut);
             }
+            Node::Cut => self.cut(),
+            Node::Findall(item, inner, list) => self.findall(goal.parts([item, inner, list])),
+            Node::Captured(inner, text) => self.captured(goal.part(0, inner), goal.part(1, text)),
             Node::Monad(body) => {
                 let captured = self.loose_indices(body);
                 let address = self.monadic_goal(goal.part(0, body), &captured);
@@ -193,7 +201,7 @@ impl Function<'_, '_> {
             Node::Write(shown) => self.output(shown, scope, Output::Term),
             Node::Newline => self.emit(Instruction::Output(Output::Newline)),
             Node::WriteContext => self.emit(Instruction::Output(Output::Context)),
-            Node::Call(_) => self.emit(Instruction::Refuse(span)),
+            Node::Call(term) => self.primitive(Formula { term, ..goal }),
             _ => unreachable!("a goal is a formula"),
         }
     }
@@ -248,6 +256,9 @@ impl Function<'_, '_> {
         // A task cannot be pruned once it is suspended.
         let prunes = declaration.deterministic && self.compiler.settings.stages.is_none();
         let mark = prunes.then(|| self.produce(Instruction::Mark));
+        // Its frame stays, so that an error in the library can be shown at this goal.
+        let is_site = self.enters_library(constant, goal.outline.span);
+        let is_last = is_last && mark.is_none() && !is_site;
         if self.compiler.settings.trace {
             self.output(goal.term, goal.scope, Output::Trace);
         }
@@ -256,12 +267,24 @@ impl Function<'_, '_> {
             arguments
                 .into_iter()
                 .map(|argument| (argument, operations.scope)),
-            is_last && mark.is_none(),
+            is_last,
         );
+        if is_site {
+            self.sites
+                .push((self.body.len() as Address - 1, goal.outline.span));
+        }
         if let Some(mark) = mark {
             self.consume(mark, Instruction::Cut);
         }
-        mark.is_none()
+        is_last
+    }
+
+    /// Whether a call at this place is the user's, and its predicate is the library's.
+    fn enters_library(&self, predicate: Option<Constant>, span: Span) -> bool {
+        let program = &self.compiler.program;
+        let first = self.compiler.catalogue.clauses(predicate).first();
+        first.is_some_and(|&it| program.is_library(program[it].outline.span))
+            && !program.is_library(span)
     }
 
     /// Emits a call whose arguments are terms.
@@ -289,27 +312,16 @@ impl Function<'_, '_> {
         }
     }
 
-    /// `A ⊕ B`. The targets of its jumps are filled in once they are known.
+    /// `A ⊕ B`
     fn choice(&mut self, left: Formula, right: Formula, is_last: bool) {
-        let before = self.variables.clone();
-        let choice = self.body.len();
-        self.emit(Instruction::Try(0, Box::default()));
+        let fork = self.fork(Instruction::Try(0, Box::default()));
         self.log(Event::Left, &[]);
         self.goal(left, is_last);
         // A last goal never falls through.
-        let jump = (!is_last).then(|| {
-            self.emit(Instruction::Jump(0));
-            self.body.len() - 1
+        self.join(fork, !is_last, |function| {
+            function.log(Event::Right, &[]);
+            function.goal(right, is_last);
         });
-        self.body[choice] = Instruction::Try(self.body.len() as Address, Box::default());
-        // What first occurred in one branch has not occurred in the other, nor after both.
-        self.variables[..before.len()].copy_from_slice(&before);
-        self.log(Event::Right, &[]);
-        self.goal(right, is_last);
-        self.variables[..before.len()].copy_from_slice(&before);
-        if let Some(jump) = jump {
-            self.body[jump] = Instruction::Jump(self.body.len() as Address);
-        }
     }
 
     /// `!A` or `@A`. Nothing needs hiding from an atom that only unrestricted facts can prove. Says

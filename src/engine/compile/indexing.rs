@@ -62,6 +62,7 @@ pub fn tests(body: &[Instruction], equations: &[Equation], memory: &Memory) -> B
                 })
             }
             Instruction::Get(..) | Instruction::Put(..) | Instruction::Log(..) => {}
+            Instruction::Barrier(_) => {}
             Instruction::Compare(how, compared) => {
                 match (operand(&compared.0), operand(&compared.1)) {
                     (Some(left), Some(right)) => tests.push(Test::Compare(*how, left, right)),

@@ -27,15 +27,14 @@ pub fn fill_in_saved_registers(body: &mut [Instruction]) {
     }
     // What is live at each target of a jump. The walk gets there before it gets to the jump.
     let mut at_target = FxHashMap::default();
-    for instruction in body.iter() {
-        if let Instruction::Jump(target) | Instruction::Try(target, _) = *instruction {
-            at_target.insert(target, Live::new());
-        }
+    for target in body.iter_mut().filter_map(Instruction::target) {
+        at_target.insert(*target, Live::new());
     }
     let mut live = Live::new();
     for (address, instruction) in body.iter_mut().enumerate().rev() {
         match instruction {
             Instruction::Jump(target) => live.clone_from(&at_target[target]),
+            Instruction::Guard(target) => live.extend(&at_target[target]),
             Instruction::Try(target, saved) => {
                 // The choice keeps what the other branch needs. This branch needs its own too.
                 *saved = at_target[target].iter().copied().collect();
@@ -70,7 +69,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
     use Instruction::*;
     match instruction {
         Proceed | Fail | Schedule | Answer | Refuse(_) | Halt => live.clear(),
-        Solved(register) => *live = Live::from([*register]),
+        Solved(register) | Collect(register) => *live = Live::from([*register]),
         // Here and below, what happens last is undone first.
         Get(register, term) => {
             pattern(term, live);
@@ -95,7 +94,11 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
             Constraint::AtLeast(operands) => live.extend(operands),
             Constraint::Unmodelled(..) => {}
         },
+        Primitive(call) => live.extend(call.arguments.iter()),
         Mark(register)
+        | Barrier(register)
+        | CloseBag(register)
+        | CloseCapture(register)
         | Parameter(register)
         | Open(register)
         | Restrict(register, _)
@@ -104,6 +107,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
             live.remove(register);
         }
         Cut(register)
+        | Disarm(register)
         | Close(register, _)
         | Release(register)
         | NextAdditive(register)
@@ -123,7 +127,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
         Commit(test) => progress(test, live),
         Log(_, operands) => live.extend(operands.iter()),
         GetUnary(..) | GetBinary(..) => unreachable!("they are specialised afterward"),
-        Slack | Output(_) | Call(_) | Jump(_) | Try(..) => {}
+        Slack | Output(_) | OpenBag | OpenCapture | Call(_) | Jump(_) | Try(..) | Guard(_) => {}
     }
 }
 
@@ -153,6 +157,7 @@ fn expression(evaluated: &Expression, live: &mut Live) {
         Expression::Operation(_, operands) => operands
             .iter()
             .for_each(|operand| expression(operand, live)),
+        Expression::Function(applied) => applied.1.iter().for_each(|it| expression(it, live)),
     }
 }
 

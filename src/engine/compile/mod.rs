@@ -5,13 +5,14 @@
 //! 3. If any goal enters the monad, `rules` compiles the forward rules.
 //! 4. The query comes last.
 //!
-//! `goals`, `inversion` and `patterns` compile the formulas and terms inside all of these.
+//! `goals`, `control`, `inversion` and `patterns` compile the formulas and terms inside all of these.
 //! Compiling for each query lets the code leave out what that query cannot need: a Horn program
 //! without proofs gets no instruction for resources or the log.
 
 mod admission;
 mod catalogue;
 mod clauses;
+mod control;
 mod domains;
 mod function;
 mod goals;
@@ -314,10 +315,11 @@ impl Compiler<'_> {
         Some((self.reachable.family(family), arguments.to_vec()))
     }
 
-    /// Whether a `⊕` can be among the goals that this formula is taken apart into.
+    /// Whether a goal with branches can be among the goals that this formula is taken apart into.
     fn has_choice(&mut self, goal: Term) -> bool {
         let parts = match self.program.terms.node(goal) {
-            Node::Plus(..) => return true,
+            Node::Plus(..) | Node::If(..) | Node::SoftIf(..) => return true,
+            Node::Findall(..) | Node::Captured(..) => return true,
             Node::Tensor(left, right) | Node::With(left, right) => vec![left, right],
             Node::Pi(_, body) | Node::Exists(_, body) | Node::Lolli(_, body) => vec![body],
             Node::Bang(body) | Node::Affine(body) | Node::Once(body) => vec![body],

@@ -292,6 +292,17 @@ impl Function<'_, '_> {
                 });
                 Expression::Operation(operator, Box::new([left, right]))
             }
+            (Node::Root(_, spine), None)
+                if nesting < DEEPEST
+                    && let Some(function) = self.compiler.program.function(term) =>
+            {
+                let operands = self.compiler.program.terms.arguments(spine).to_vec();
+                let operands = [0, 1].map(|position| match operands.get(position) {
+                    Some(&operand) => self.expression(operand, scope, nesting + 1),
+                    None => Expression::Int(0),
+                });
+                Expression::Function(Box::new((function, operands)))
+            }
             _ => {
                 let pattern = self.build(term, scope);
                 Expression::Value(self.put(pattern).0)

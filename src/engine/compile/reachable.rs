@@ -158,6 +158,17 @@ impl Reachable {
                 self.has_phases |= effects.saturates;
                 self.goal(program, body, effects);
             }
+            Node::If(a, b, c) | Node::SoftIf(a, b, c) => {
+                effects.prunes = true;
+                for part in [a, b, c] {
+                    self.goal(program, part, effects);
+                }
+            }
+            Node::Findall(_, body, _) | Node::Captured(body, _) => {
+                effects.prunes = true;
+                self.goal(program, body, effects);
+            }
+            Node::Cut => effects.prunes = true,
             Node::Top => effects.handles_resources = true,
             _ => {}
         });

@@ -9,9 +9,10 @@ use super::{Machine, Surroundings};
 use crate::engine::Stop;
 use crate::engine::code::{Address, Anticipation, Code, Expression, FAIL, Register};
 use crate::limits::deep;
-use crate::logic::{Comparison, Operator};
-use crate::source::{Diagnostic, Span};
+use crate::logic::{Comparison, Language, Operator};
+use crate::source::Span;
 use crate::unify::{Cell, Tag};
+use lollicert_verify::prover::search::{self, Halt};
 use rustc_hash::FxHashMap;
 
 /// Why an expression has no value.
@@ -21,6 +22,20 @@ enum Fault {
     NotANumber,
     DivisionByZero,
     Overflow,
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Halt {
+        let error = |message: &str| Halt::Error(message.to_owned());
+        match fault {
+            Fault::Unbound => error("an operand is unbound"),
+            Fault::NotANumber => error("an operand is not an integer expression"),
+            Fault::DivisionByZero => error("division by zero"),
+            Fault::Overflow => {
+                Halt::Undecided("integer overflow: the result does not fit in 64 bits".to_owned())
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -86,14 +101,54 @@ impl Machine {
                 term if term.tag() == Tag::Int => Ok(term.int()),
                 term => self.evaluate_term(term, code, &mut FxHashMap::default()),
             },
-            Expression::Operation(..) => self.evaluate_nested(expression, code),
+            _ => self.evaluate_nested(expression, code),
         }
     }
 
     /// Breaks the recursion, so that the first level of an expression can be inlined.
     #[inline(never)]
     fn evaluate_nested(&mut self, expression: &Expression, code: &Code) -> Result<i64, Fault> {
-        self.evaluate(expression, code)
+        let Expression::Function(applied) = expression else {
+            return self.evaluate(expression, code);
+        };
+        let (function, [left, right]) = &**applied;
+        let value = function.apply(self.operand(left, code)?, self.operand(right, code)?);
+        // The slow evaluation that follows finds the precise reason.
+        value.map_err(|_| Fault::NotANumber)
+    }
+
+    /// Evaluates an expression that [`Machine::evaluate`] could not. Prolog has more functions, and
+    /// a term may bring any of them.
+    #[cold]
+    fn evaluate_slowly(
+        &mut self,
+        expression: &Expression,
+        surroundings: &mut Surroundings,
+    ) -> Result<i64, Halt> {
+        match self.evaluate(expression, surroundings.code) {
+            Err(Fault::NotANumber) if surroundings.program.language == Language::Prolog => {}
+            settled => return Ok(settled?),
+        }
+        self.has_left_logic = true;
+        let mut values = |[left, right]: &[Expression; 2]| {
+            let left = self.evaluate_slowly(left, surroundings)?;
+            Ok::<_, Halt>((left, self.evaluate_slowly(right, surroundings)?))
+        };
+        match *expression {
+            Expression::Int(value) => Ok(value),
+            Expression::Value(register) => {
+                let term = self.registers[register];
+                search::evaluate(&self.terms(surroundings), term)
+            }
+            Expression::Operation(operator, ref operands) => {
+                let (left, right) = values(operands)?;
+                Ok(operate(operator, left, right)?)
+            }
+            Expression::Function(ref applied) => {
+                let (left, right) = values(&applied.1)?;
+                applied.0.apply(left, right)
+            }
+        }
     }
 
     /// `known` has the values of subterms, which may be shared.
@@ -127,7 +182,7 @@ impl Machine {
             .header(term)
             .functor()
             .constant()
-            .and_then(|constant| code.operators[constant.0 as usize]);
+            .and_then(|constant| *code.operators.get(constant.0 as usize)?);
         let operator = operator.ok_or(Fault::NotANumber)?;
         let mut evaluate = |operand| deep(|| self.evaluate_term(operand, code, known));
         let value = operate(operator, evaluate(left)?, right.map_or(Ok(0), evaluate)?)?;
@@ -145,15 +200,19 @@ impl Machine {
         register: Register,
         (expression, span): &(Expression, Span),
         address: Address,
-        surroundings: &Surroundings,
+        surroundings: &mut Surroundings,
     ) -> Address {
         if !self.memory.wake() {
             return FAIL;
         }
-        match self.evaluate(expression, surroundings.code) {
-            Ok(value) => self.registers[register] = self.memory.integer(value),
-            Err(fault) => return self.fault(fault, *span),
-        }
+        let value = match self.evaluate(expression, surroundings.code) {
+            Ok(value) => value,
+            Err(_) => match self.evaluate_slowly(expression, surroundings) {
+                Ok(value) => value,
+                Err(halt) => return self.stop_at(halt, *span, Stop::Arithmetic, surroundings),
+            },
+        };
+        self.registers[register] = self.memory.integer(value);
         address + 1
     }
 
@@ -164,7 +223,7 @@ impl Machine {
         how: Comparison,
         (left, right, span): &(Expression, Expression, Span),
         address: Address,
-        surroundings: &Surroundings,
+        surroundings: &mut Surroundings,
     ) -> Address {
         if !self.memory.wake() {
             return FAIL;
@@ -175,7 +234,13 @@ impl Machine {
         ) {
             (Ok(left), Ok(right)) if holds(how, left, right) => address + 1,
             (Ok(_), Ok(_)) => FAIL,
-            (Err(fault), _) | (_, Err(fault)) => self.fault(fault, *span),
+            _ => match [left, right].map(|side| self.evaluate_slowly(side, surroundings)) {
+                [Ok(left), Ok(right)] if holds(how, left, right) => address + 1,
+                [Ok(_), Ok(_)] => FAIL,
+                [Err(halt), _] | [_, Err(halt)] => {
+                    self.stop_at(halt, *span, Stop::Arithmetic, surroundings)
+                }
+            },
         }
     }
 
@@ -195,18 +260,5 @@ impl Machine {
         }
         let value = result.int().checked_sub(offset).and_then(Cell::small_int);
         value.is_none_or(|value| self.memory.unify(self.registers[operand], value))
-    }
-
-    #[cold]
-    fn fault(&mut self, fault: Fault, span: Span) -> Address {
-        let message = match fault {
-            Fault::Unbound => "an operand is unbound",
-            Fault::NotANumber => "an operand is not an integer expression",
-            Fault::DivisionByZero => "division by zero",
-            Fault::Overflow => {
-                return self.limit(span, "integer overflow: the result does not fit in 64 bits");
-            }
-        };
-        self.halt(Stop::Arithmetic(Diagnostic::error(span, message)))
     }
 }

@@ -6,7 +6,7 @@
 //! unbinds it, and the heap loses all that `p` built.
 
 use super::{Machine, Surroundings};
-use crate::engine::code::{Address, FamilyId, HALT, Instruction, SCHEDULE};
+use crate::engine::code::{Address, FAIL, FamilyId, HALT, Instruction, SCHEDULE};
 use crate::engine::context::Cursor;
 
 /// What to try on failure.
@@ -14,6 +14,8 @@ use crate::engine::context::Cursor;
 pub enum Alternative {
     /// The other branch of the `Try` at this address.
     Branch(Address),
+    /// A branch that `*->` has ruled out.
+    Disarmed,
     /// The clauses in this stretch of the candidates, of which the first is known to pass its
     /// tests.
     Clauses(u32, u32),
@@ -143,7 +145,14 @@ impl Machine {
             return Some(HALT);
         }
         Some(match alternative {
-            Alternative::Clauses(next, end) => self.retry_clauses(next, end, code),
+            Alternative::Clauses(next, end) => {
+                self.barrier = self.choices.len() as u32 - 1;
+                self.retry_clauses(next, end, code)
+            }
+            Alternative::Disarmed => {
+                self.drop_choice();
+                FAIL
+            }
             Alternative::Hypotheses(family, cursor) => {
                 self.try_hypotheses(family, cursor, true, code)
             }

@@ -51,6 +51,7 @@ impl Machine {
         let own = size_of::<Cell>() * cells + size_of::<Choice>() * self.choices.len();
         own + self.memory.bytes()
             + self.string_bytes
+            + self.bags.bytes
             + self.context.bytes()
             + self.forward.bytes()
             + self.tabling.bytes()

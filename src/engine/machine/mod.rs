@@ -13,6 +13,7 @@ mod arithmetic;
 mod assuming;
 mod backward;
 mod choices;
+mod collecting;
 mod domains;
 mod forward;
 mod frames;
@@ -21,6 +22,7 @@ mod halting;
 mod join;
 mod matching;
 mod output;
+mod primitives;
 mod tabling;
 
 pub use choices::{Alternative, Choice};
@@ -34,9 +36,11 @@ use super::table::Tabling;
 use crate::logic::{Goal, Program, Solution};
 use crate::source::Span;
 use crate::unify::{Cell, Memory};
+use collecting::Bags;
 use garbage::LEAST_ALLOWANCE;
 use halting::POLL;
 use join::Batch;
+use lollicert_verify::prover::search::Output;
 use std::io::Write;
 
 /// What a running machine reads but does not own.
@@ -89,6 +93,13 @@ pub struct Machine {
     pub choices: Vec<Choice>,
     /// The registers that the choices keep.
     pub saved: Vec<Cell>,
+    /// How many choices there were when the predicate of the clause being entered was called.
+    barrier: u32,
+    bags: Bags,
+    /// What Prolog's primitives have written.
+    written: Output,
+    /// Whether it has evaluated a function that the logic lacks, so that its log is no proof.
+    pub has_left_logic: bool,
     pub context: Context,
     pub is_recording: bool,
     /// The proof so far, if it is being recorded.
@@ -126,6 +137,10 @@ impl Machine {
             continuation: 0,
             choices: Vec::new(),
             saved: Vec::new(),
+            barrier: 0,
+            bags: Bags::default(),
+            written: Output::kept(),
+            has_left_logic: false,
             context: Context::new(code.families.len()),
             is_recording: settings.proofs,
             log: Vec::new(),
@@ -198,6 +213,10 @@ impl Machine {
                     address = self.compare(*how, compared, address, surroundings);
                     continue;
                 }
+                Instruction::Barrier(register) => {
+                    self.registers[*register] = Cell::bound(self.barrier);
+                    true
+                }
                 Instruction::Solved(register) => {
                     self.solution = self.registers[*register];
                     // Postponed equations may have become false.
@@ -222,7 +241,7 @@ impl Machine {
             variables: self.solution,
             memory: &mut self.memory,
             reader: &mut self.reader,
-            is_recording: self.is_recording,
+            is_recording: self.is_recording && !self.has_left_logic,
             log: &mut self.log,
             derivations: &self.forward.derivations,
             tabling: &self.tabling,
@@ -259,6 +278,31 @@ impl Machine {
                     return FAIL;
                 }
                 self.cut(self.registers[register].address());
+            }
+            Instruction::Disarm(register) => {
+                self.choices[registers[register].address()].alternative = Alternative::Disarmed
+            }
+            Instruction::Guard(otherwise) => {
+                let next = match &surroundings.code.instructions[address as usize + 1] {
+                    Instruction::Compare(how, compared) => {
+                        self.compare(*how, compared, address + 1, surroundings)
+                    }
+                    test => self.step(test, address + 1, surroundings),
+                };
+                return if next == FAIL { otherwise } else { next };
+            }
+            Instruction::Primitive(ref call) => return self.primitive(call, address, surroundings),
+            Instruction::OpenBag => self.bags.open(),
+            Instruction::Collect(register) => {
+                self.collect(self.registers[register]);
+                return FAIL;
+            }
+            Instruction::CloseBag(register) => {
+                self.registers[register] = self.close_bag(surroundings)
+            }
+            Instruction::OpenCapture => self.written.open_capture(),
+            Instruction::CloseCapture(register) => {
+                self.registers[register] = self.close_capture(surroundings)
             }
             Instruction::Parameter(register) => registers[register] = self.memory.new_parameter(),
             Instruction::Open(register) => {
@@ -347,6 +391,7 @@ impl Machine {
         if !self.memory.wake() {
             return FAIL;
         }
+        self.barrier = self.choices.len() as u32;
         match call.callee {
             Callee::Family(family) => self.solve_atom(family, surroundings.code),
             Callee::Table(family) => self.call_table(family, surroundings),

@@ -44,6 +44,20 @@ impl Machine {
                     .collect()
             }
         };
+        self.write(&text, address, surroundings)
+    }
+
+    /// Writes for the instruction at an address, and returns the address to go on at.
+    #[inline]
+    pub(super) fn write(
+        &mut self,
+        text: &str,
+        address: Address,
+        surroundings: &mut Surroundings,
+    ) -> Address {
+        if text.is_empty() {
+            return address + 1;
+        }
         match surroundings.output.write_all(text.as_bytes()) {
             Ok(()) => address + 1,
             Err(error) => self.error(

@@ -17,7 +17,7 @@ mod tests;
 use super::queries::{Outcome, Wanted};
 use super::{Purpose, Session};
 use crate::limits::Deadline;
-use crate::logic::{Program, Query, Terms};
+use crate::logic::{Control, Program, Query, Terms};
 use crate::source::Texts;
 use pool::{Pool, Prefetched, Promise};
 use std::cell::RefCell;
@@ -203,7 +203,9 @@ impl Session<'_> {
             certify,
             ..Wanted::default()
         };
-        if program.has_domains() && program.strings.is_some() {
+        // The same goes for the atoms and functors that Prolog's primitives make.
+        let makes_names = query.goal.control != Control::Logical;
+        if makes_names || program.has_domains() && program.strings.is_some() {
             // Search makes new strings, which each session would number in its own way.
             self.pool = None;
         }
@@ -239,6 +241,10 @@ impl Session<'_> {
     /// If this session is a worker and nobody has the next query, searches for it.
     pub(super) fn prefetch(&mut self, program: &mut Program, query: &Query) {
         // After an error, the main session runs no more queries.
+        // The main session gives up the pool at such a goal.
+        if query.goal.control != Control::Logical {
+            self.pool = None;
+        }
         if self.errors > 0 {
             return;
         }

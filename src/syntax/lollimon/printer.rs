@@ -98,6 +98,13 @@ impl Printer<'_> {
             Node::Once(body) => self.prefix("once ", body, ATOM, context),
             Node::Write(body) => self.prefix("write ", body, ATOM, context),
             Node::Call(body) => self.term(body, context),
+            Node::Cut
+            | Node::If(..)
+            | Node::SoftIf(..)
+            | Node::Findall(..)
+            | Node::Captured(..) => {
+                self.text += &crate::syntax::prolog::show(self.program, term, self.naming)
+            }
         });
     }
 

@@ -9,6 +9,7 @@ mod printer;
 mod quoting;
 
 pub use comments::line_comments;
+pub use lollicert_verify::prover::search::{CONS, NIL, WRITTEN_CONS};
 pub use operators::{Operators, Specifier};
 pub use parser::{DoubleQuotes, Parser};
 pub use printer::{show, show_within};
@@ -19,11 +20,6 @@ use crate::logic::Comparison;
 /// The greatest priority, which a whole clause may have.
 const LOOSEST: u32 = 1200;
 
-/// The functor of a list cell.
-pub const CONS: &str = ".";
-/// What SWI-Prolog calls [`CONS`].
-pub const WRITTEN_CONS: &str = "[|]";
-pub const NIL: &str = "[]";
 /// The functor of `{X}`.
 pub const CURLY: &str = "{}";
 

@@ -5,6 +5,7 @@
 //! must have less. `-` is `yfx`, so `a - b - c` is `(a - b) - c`.
 
 use crate::logic::Fixity;
+use lollicert_verify::prover::search::STANDARD;
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -22,51 +23,23 @@ pub enum Specifier {
 
 use Specifier::*;
 
-/// SWI-Prolog's operators, apart from the dot of its dicts.
-const STANDARD: [(u32, Specifier, &str); 17] = [
-    (1200, Xfx, ":- --> =>"),
-    (1200, Fx, ":- ?-"),
-    (
-        1150,
-        Fx,
-        "discontiguous dynamic initialization meta_predicate module_transparent multifile public \
-         table thread_initialization thread_local volatile",
-    ),
-    (1105, Xfy, "|"),
-    (1100, Xfy, ";"),
-    (1050, Xfy, "-> *->"),
-    (1000, Xfy, ","),
-    (900, Fy, "\\+"),
-    (800, Xfx, ":="),
-    (
-        700,
-        Xfx,
-        "= \\= == \\== @< @> @=< @>= =.. =@= \\=@= is as =:= =\\= < > =< >= :< >:<",
-    ),
-    (600, Xfy, ":"),
-    (500, Yfx, "+ - /\\ \\/"),
-    (400, Yfx, "* / // mod rem div rdiv xor << >>"),
-    (200, Xfx, "**"),
-    (200, Xfy, "^"),
-    (200, Fy, "- + \\"),
-    (1, Fx, "$"),
-];
-
 impl Specifier {
-    /// The specifier as `op/3` writes it.
     pub fn named(name: &str) -> Option<Self> {
-        let all = [
-            ("xfx", Xfx),
-            ("xfy", Xfy),
-            ("yfx", Yfx),
-            ("fy", Fy),
-            ("fx", Fx),
-            ("xf", Xf),
-            ("yf", Yf),
-        ];
-        all.into_iter()
-            .find(|entry| entry.0 == name)
-            .map(|entry| entry.1)
+        let all = [Xfx, Xfy, Yfx, Fy, Fx, Xf, Yf];
+        all.into_iter().find(|it| it.name() == name)
+    }
+
+    /// As `op/3` writes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Xfx => "xfx",
+            Xfy => "xfy",
+            Yfx => "yfx",
+            Fy => "fy",
+            Fx => "fx",
+            Xf => "xf",
+            Yf => "yf",
+        }
     }
 }
 
@@ -120,6 +93,7 @@ impl Operators {
                 after: FxHashMap::default(),
             };
             for (priority, specifier, names) in STANDARD {
+                let specifier = Specifier::named(specifier).expect("it is a specifier");
                 for name in names.split(' ') {
                     table.declare(name, priority, specifier);
                 }

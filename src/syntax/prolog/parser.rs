@@ -9,12 +9,13 @@
 use super::ast::{Expr, ExprId, Tree};
 use super::lexer::{self, Flaw, Token};
 use super::operators::{Operator, Operators};
-use super::quoting::{atom_name, unquote};
+use super::quoting::unquote;
 use super::{CONS, CURLY, LOOSEST, NIL, WRITTEN_CONS};
 use crate::logic::Symbols;
 use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::size::nested;
 use logos::{Lexer, Logos};
+use lollicert_verify::prover::search::atom_name;
 use smallvec::SmallVec;
 use std::borrow::Cow;
 

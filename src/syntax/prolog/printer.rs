@@ -20,6 +20,7 @@ const CARET: u32 = 200;
 /// An argument binds more tightly than the comma after it.
 const ARGUMENT: u32 = CONJUNCTION - 1;
 /// The priority of `=`, `is` and the comparisons.
+const NEGATION: u32 = 900;
 const RELATION: u32 = 700;
 
 /// A term is written as it would stand to the right of `=`.
@@ -158,6 +159,21 @@ impl Printer<'_> {
                 printer.token(&format!("{}^", printer.bound[printer.bound.len() - 1]));
                 printer.term(body, CARET);
             }),
+            Node::Cut => self.token("!"),
+            Node::Call(primitive) => self.term(primitive, greatest),
+            Node::If(negated, then, otherwise)
+                if [then, otherwise].map(|it| self.program.terms.node(it))
+                    == [Node::Zero, Node::One] =>
+            {
+                self.wrap(NEGATION > greatest, |printer| {
+                    printer.token("\\+ ");
+                    printer.term(negated, NEGATION);
+                })
+            }
+            Node::If(a, b, c) => self.conditional(" -> ", [a, b, c]),
+            Node::SoftIf(a, b, c) => self.conditional(" *-> ", [a, b, c]),
+            Node::Findall(item, goal, list) => self.applied("findall", &[item, goal, list]),
+            Node::Captured(goal, text) => self.applied("'$captured'", &[goal, text]),
             // Prolog has nothing else.
             _ => self.token(&crate::syntax::lollimon::show(
                 self.program,
@@ -168,6 +184,28 @@ impl Printer<'_> {
                 },
             )),
         }
+    }
+
+    /// The last branch is always written, or a `;` after it would be taken for its own.
+    fn conditional(&mut self, arrow: &str, [condition, then, otherwise]: [Term; 3]) {
+        self.wrap(true, |printer| {
+            printer.term(condition, CONJUNCTION);
+            printer.text += arrow;
+            printer.term(then, CONJUNCTION);
+            printer.text += " ; ";
+            printer.term(otherwise, DISJUNCTION);
+        })
+    }
+
+    /// Writes a name, and its arguments in parentheses if it has any.
+    fn applied(&mut self, name: &str, arguments: &[Term]) {
+        self.token(name);
+        self.wrap(!arguments.is_empty(), |printer| {
+            for (position, &argument) in arguments.iter().enumerate() {
+                printer.text += if position > 0 { ", " } else { "" };
+                printer.term(argument, ARGUMENT);
+            }
+        });
     }
 
     /// Writes something under a binder, which gets a new name.
@@ -234,15 +272,7 @@ impl Printer<'_> {
                     printer.token(name);
                 })
             }
-            _ => {
-                self.token(&atom(name));
-                self.wrap(!arguments.is_empty(), |printer| {
-                    for (position, &argument) in arguments.iter().enumerate() {
-                        printer.text += if position > 0 { ", " } else { "" };
-                        printer.term(argument, ARGUMENT);
-                    }
-                });
-            }
+            _ => self.applied(&atom(name), arguments),
         }
     }
 

@@ -4,6 +4,7 @@
 //! and [`quote`] go between what is written inside quotes and the text that it stands for.
 
 use super::{CURLY, NIL};
+use lollicert_verify::prover::search::functor_text;
 
 /// Each letter that may follow `\`, with the character that the two stand for.
 const ESCAPES: [(char, char); 8] = [
@@ -97,28 +98,10 @@ pub fn quote(text: &str, quote: char) -> String {
     )
 }
 
-/// Whether the text is `[]` within any number of quotes.
-fn looks_like_nil(text: &str) -> bool {
-    text.trim_matches('\'') == NIL
-}
-
-/// The name of the constant for an atom. The atom `'[]'` is not the empty list, so its name keeps
-/// the quotes.
-pub fn atom_name(text: String) -> String {
-    if looks_like_nil(&text) {
-        format!("'{text}'")
-    } else {
-        text
-    }
-}
-
 /// The atom that has this name, in quotes if it needs them.
 pub fn atom(name: &str) -> String {
-    if let Some(text) = name
-        .strip_prefix('\'')
-        .and_then(|rest| rest.strip_suffix('\''))
-        && looks_like_nil(text)
-    {
+    let text = functor_text(name, 0);
+    if text != name {
         return quote(text, '\'');
     }
     let starts_word =

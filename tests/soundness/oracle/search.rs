@@ -55,6 +55,7 @@ pub fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -
         outside_in: false,
         tabling,
         conditional: false,
+        control: Default::default(),
         outline,
     };
     for declaration in program

@@ -14,6 +14,8 @@ pub mod horn;
 pub mod loops;
 #[cfg(feature = "measure")]
 pub mod measure;
+#[cfg(feature = "search")]
+pub mod search;
 #[cfg(feature = "totality")]
 pub mod totality;
 
@@ -33,7 +35,20 @@ struct ClaimFamily {
     tags: &'static [&'static str],
 }
 
-const FAMILIES: [ClaimFamily; 5] = [
+const FAMILIES: [ClaimFamily; 6] = [
+    ClaimFamily {
+        feature: "search",
+        is_built: cfg!(feature = "search"),
+        tags: &[
+            "choices",
+            "path",
+            "next",
+            "exhausted",
+            "subgoal",
+            "yields",
+            "stratum",
+        ],
+    },
     ClaimFamily {
         feature: "totality",
         is_built: cfg!(feature = "totality"),
@@ -94,6 +109,8 @@ pub struct Claims {
     rules: horn::rules::Rules,
     #[cfg(feature = "exhaustive")]
     table: exhaustive::Table,
+    #[cfg(feature = "search")]
+    searches: search::Searches,
     #[cfg(feature = "measure")]
     measure: measure::Measure,
     #[cfg(feature = "analysis")]
@@ -106,7 +123,7 @@ pub struct Claims {
 
 // Which parameters a build uses depends on its features.
 #[cfg_attr(
-    not(all(feature = "analysis", feature = "exhaustive")),
+    not(all(feature = "analysis", feature = "exhaustive", feature = "search")),
     allow(unused_variables)
 )]
 impl Claims {
@@ -121,8 +138,12 @@ impl Claims {
     }
 
     /// Takes a record that follows a section's query. It returns the claim that this completes.
-    pub fn in_section(&mut self, record: Evidence, query: &Query) -> Checked<Option<Claim>> {
+    pub fn in_section(&mut self, record: Evidence, query: &mut Query) -> Checked<Option<Claim>> {
         match record.tag {
+            #[cfg(feature = "search")]
+            tag if family(tag).is_some_and(|family| family.feature == "search") => {
+                self.searches.record(record, query)
+            }
             #[cfg(feature = "exhaustive")]
             "table" => {
                 self.table
@@ -139,6 +160,20 @@ impl Claims {
             }
             _ => self.unknown(record),
         }
+    }
+
+    /// Ends a section, whose own constants are those from `declared` on.
+    pub fn end_section(&mut self, declared: usize) {
+        #[cfg(feature = "search")]
+        self.searches.end_section(declared);
+    }
+
+    /// Whether a claim so far would be falsified by a further clause or role.
+    pub fn needs_final_clauses(&self) -> bool {
+        #[cfg(feature = "search")]
+        return self.searches.has_begun();
+        #[cfg(not(feature = "search"))]
+        false
     }
 
     /// No declaration or role follows.

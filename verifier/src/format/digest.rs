@@ -5,10 +5,10 @@ use crate::format::record::{Encoding, Field, Record};
 use blake3::{Hash, Hasher};
 use std::collections::BTreeSet;
 
-const TERMS: [&str; 24] = [
+const TERMS: [&str; 29] = [
     "const", "bound", "pi", "lam", "param", "type", "int", "string", "exists", "lolli", "with",
     "top", "monad", "tensor", "one", "plus", "zero", "bang", "affine", "equal", "is", "compare",
-    "once", "call",
+    "once", "call", "cut", "if", "soft-if", "findall", "captured",
 ];
 
 /// BLAKE3 is fast only on long inputs.
@@ -24,6 +24,8 @@ pub struct Identity {
     pub queries: Vec<([u8; 32], u64)>,
     /// A digest of each block.
     pub blocks: Vec<[u8; 32]>,
+    /// The goals, as text, for which the program has library clauses that its source does not need.
+    pub loaded_for: Vec<String>,
     /// The version of the format. Only the verifier fills this in.
     pub version: i64,
     /// The directives, each with whether it was only assumed. Only the verifier fills this in.
@@ -87,6 +89,7 @@ pub struct Digests {
     declarations: Vec<Declared>,
     queries: Vec<([u8; 32], u64)>,
     blocks: Vec<[u8; 32]>,
+    loaded_for: Vec<String>,
     /// The numbers of nodes and declarations when the section began.
     outside: (usize, usize),
     /// Proofs are most of a certificate, and only the file's digest covers them.
@@ -106,7 +109,7 @@ impl Digests {
             self.unhashed.drain(..BATCH);
         }
         match (record.tag.as_str(), &record.fields[..]) {
-            ("answer", _) => self
+            ("answer" | "path" | "next", _) => self
                 .queries
                 .iter_mut()
                 .rev()
@@ -118,6 +121,7 @@ impl Digests {
                 self.in_answers = false;
             }
             _ if self.in_answers => {}
+            ("loaded-for", [Field::Text(goal)]) => self.loaded_for.push(goal.clone()),
             ("query-begin", _) => self.outside = (self.nodes.len(), self.declarations.len()),
             ("query", _) => {
                 let mut hasher = Hasher::new();
@@ -194,6 +198,7 @@ impl Digests {
             declarations,
             queries,
             blocks: std::mem::take(&mut self.blocks),
+            loaded_for: std::mem::take(&mut self.loaded_for),
             ..Identity::default()
         }
     }

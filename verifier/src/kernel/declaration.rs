@@ -33,6 +33,7 @@ impl Signature {
         if let Class::Definition(body) = class {
             self.judge(body, Judgment::Has(classifier))?;
         }
+        self.note_cuts(classifier)?;
         // A linear or affine clause is a hypothesis of every query, and no proof may use it twice.
         let is_resource = matches!(class, Class::Clause(Modality::Linear | Modality::Affine));
         if is_resource {

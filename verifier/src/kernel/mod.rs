@@ -2,12 +2,13 @@
 //!
 //! Read it from the bottom up. `term` and `substitution` hold canonical forms. `signature`,
 //! `conversion` and `typing` are LF, `domains` adds computed terms, and `declaration` admits a
-//! constant. `proof` and `resources`
-//! check a spine-form proof of CLF, and `query` ties one to a goal.
+//! constant. `proof` and `resources` check a spine-form proof of CLF, and `query` ties one to a
+//! goal. `cuts` says where Prolog's cut rules a proof out.
 
 mod arguments;
 pub mod arithmetic;
 mod conversion;
+mod cuts;
 mod declaration;
 mod domains;
 pub mod node;

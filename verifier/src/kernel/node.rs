@@ -170,7 +170,10 @@ impl Nodes {
             }
             "string" => signature.terms.string(fields.text()?),
             _ => match self.connective(tag, fields)? {
-                Some(node) => signature.terms.make(node),
+                Some(node) => {
+                    signature.has_cuts |= node == Node::Cut;
+                    signature.terms.make(node)
+                }
                 None => return Ok(false),
             },
         };
@@ -200,6 +203,11 @@ impl Nodes {
             "is" => Node::Is(part()?, part()?),
             "once" => Node::Once(part()?),
             "call" => Node::Call(part()?),
+            "cut" => Node::Cut,
+            "if" => Node::If(part()?, part()?, part()?),
+            "soft-if" => Node::SoftIf(part()?, part()?, part()?),
+            "findall" => Node::Findall(part()?, part()?, part()?),
+            "captured" => Node::Captured(part()?, part()?),
             "int" => Node::Int(fields.integer()?),
             "compare" => {
                 let operator = fields.text()?;

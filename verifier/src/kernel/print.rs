@@ -210,6 +210,19 @@ impl Printer<'_> {
             Node::Affine(body) => self.after("@", body, depth, Place::Operand),
             Node::Once(body) => self.after("once ", body, depth, Place::Argument),
             Node::Call(body) => self.after("call ", body, depth, Place::Argument),
+            Node::Cut
+            | Node::If(..)
+            | Node::SoftIf(..)
+            | Node::Findall(..)
+            | Node::Captured(..) => {
+                // No constant's name is shown with a `#` in front.
+                self.text += "#";
+                self.text.extend(node.control_tag());
+                node.map(|part, _| {
+                    self.after(" ", part, depth, Place::Argument);
+                    part
+                });
+            }
         }
     }
 }

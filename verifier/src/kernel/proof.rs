@@ -268,6 +268,7 @@ impl ProofChecker<'_> {
 
     /// A focus proves the atom that it ends in.
     fn atom(&mut self, proof: Proof, goal: Term) -> Checked {
+        self.signature.demand_uncut(goal)?;
         let head = self.focus(proof)?;
         if !self.signature.convertible_under(head, &self.values, goal) {
             reject!(

@@ -67,6 +67,9 @@ impl Query {
         nodes: &mut Nodes,
         fields: &mut Fields,
     ) -> Checked<Answer> {
+        if signature.has_cut(self.body) {
+            reject!("the query has a cut, and so no proof")
+        }
         let mut statement = String::new();
         let mut parameters = Vec::new();
         for name in 0..fields.natural()? {

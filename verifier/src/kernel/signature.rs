@@ -6,6 +6,7 @@
 
 use crate::kernel::term::{Head, Node, Term, Terms};
 use crate::kernel::typing::Memory;
+use rustc_hash::FxHashSet;
 use std::collections::HashMap;
 
 /// A declaration's position in its program.
@@ -122,6 +123,9 @@ pub struct Signature {
     pub integers: Option<Term>,
     /// The sort of string literals.
     pub strings: Option<Term>,
+    /// Whether any node is a cut, and the predicates that have one in a clause.
+    pub has_cuts: bool,
+    pub cutting: FxHashSet<Constant>,
     pub memory: Memory,
 }
 

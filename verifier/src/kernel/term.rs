@@ -107,17 +107,39 @@ pub enum Node {
     Compare(Comparison, Term, Term),
     /// A goal of which search takes only the first proof.
     Once(Term),
-    /// A term that stands as a goal. No rule proves it.
+    /// A term that stands as a goal, as Prolog's primitives do. No rule proves it.
     Call(Term),
+    /// Prolog's `!`. No rule proves this or the next four, whose meaning is that of search.
+    Cut,
+    /// `( C -> T ; E )`. Prolog's `\+ G` is `( G -> 0 ; 1 )`.
+    If(Term, Term, Term),
+    /// `( C *-> T ; E )`
+    SoftIf(Term, Term, Term),
+    /// `findall(M, G, N)`
+    Findall(Term, Term, Term),
+    /// The first solution of a goal, and the string that was written on the way to it.
+    Captured(Term, Term),
 }
 
 impl Node {
+    /// The record of one of Prolog's control constructs.
+    pub fn control_tag(self) -> Option<&'static str> {
+        Some(match self {
+            Node::Cut => "cut",
+            Node::If(..) => "if",
+            Node::SoftIf(..) => "soft-if",
+            Node::Findall(..) => "findall",
+            Node::Captured(..) => "captured",
+            _ => return None,
+        })
+    }
+
     /// Rebuilds a node from its parts, each with the number of binders that it is under. A spine is
     /// not a part.
     pub fn map(self, mut part: impl FnMut(Term, u32) -> Term) -> Node {
         use Node::*;
         match self {
-            Type | Root(..) | Int(_) | Str(_) | Top | One | Zero => self,
+            Type | Root(..) | Int(_) | Str(_) | Top | One | Zero | Cut => self,
             Lam(a) => Lam(part(a, 1)),
             Pi(a, b) => Pi(part(a, 0), part(b, 1)),
             Exists(a, b) => Exists(part(a, 0), part(b, 1)),
@@ -133,6 +155,10 @@ impl Node {
             Affine(a) => Affine(part(a, 0)),
             Once(a) => Once(part(a, 0)),
             Call(a) => Call(part(a, 0)),
+            If(a, b, c) => If(part(a, 0), part(b, 0), part(c, 0)),
+            SoftIf(a, b, c) => SoftIf(part(a, 0), part(b, 0), part(c, 0)),
+            Findall(a, b, c) => Findall(part(a, 0), part(b, 0), part(c, 0)),
+            Captured(a, b) => Captured(part(a, 0), part(b, 0)),
         }
     }
 }

@@ -231,7 +231,7 @@ impl Signature {
     /// The formulas that are not LF types.
     fn connective(&mut self, formula: Term) -> Checked {
         match self.terms.node(formula) {
-            Node::Top | Node::One | Node::Zero => Ok(()),
+            Node::Top | Node::One | Node::Zero | Node::Cut => Ok(()),
             Node::Monad(a) | Node::Bang(a) | Node::Affine(a) | Node::Once(a) => {
                 self.judge(a, Judgment::Formula)
             }
@@ -263,12 +263,27 @@ impl Signature {
                 self.check(left, integers, &[])?;
                 self.check(right, integers, &[])
             }
-            Node::Call(goal) => {
-                let classifier = self.infer(goal)?;
-                self.judge(classifier, Judgment::Type)
+            Node::Call(goal) => self.any_term(goal),
+            Node::If(a, b, c) | Node::SoftIf(a, b, c) => [a, b, c]
+                .into_iter()
+                .try_for_each(|part| self.judge(part, Judgment::Formula)),
+            Node::Findall(item, goal, list) => {
+                self.any_term(item)?;
+                self.judge(goal, Judgment::Formula)?;
+                self.any_term(list)
+            }
+            Node::Captured(goal, text) => {
+                self.judge(goal, Judgment::Formula)?;
+                self.any_term(text)
             }
             _ => reject!("{} is not a formula", self.show(formula)),
         }
+    }
+
+    /// Demands a term of some type.
+    fn any_term(&mut self, term: Term) -> Checked {
+        let classifier = self.infer(term)?;
+        self.judge(classifier, Judgment::Type)
     }
 
     /// Brings into scope a variable of a query or an answer, which may be a type variable.

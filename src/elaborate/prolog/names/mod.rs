@@ -3,11 +3,11 @@
 //! The table is consulted only for what lollicert does not implement, so implementing a name needs
 //! no change to it.
 
-mod impure;
+mod reasons;
 
 use super::signature::arithmetic;
 use crate::syntax::prolog::{CONS, WRITTEN_CONS};
-use impure::why_impure;
+use reasons::why_refused;
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -89,9 +89,9 @@ pub fn is_foreign_function(name: &str, arity: usize) -> bool {
 }
 
 /// Why a call is refused, to follow the predicate's name.
-pub fn refusal(name: &str, arity: usize, origin: Origin) -> String {
-    match (why_impure(name, arity), origin) {
-        (Some(reason), _) => format!("is not pure Prolog: {reason}"),
+pub fn refusal(name: &str, origin: Origin) -> String {
+    match (why_refused(name), origin) {
+        (Some(reason), _) => format!("is not supported: {reason}"),
         (None, Origin::BuiltIn) => "is not supported: it is a built-in of SWI-Prolog".to_owned(),
         (None, Origin::Hook) => "is not supported: it is a hook of SWI-Prolog".to_owned(),
         (None, Origin::Library(library)) => {

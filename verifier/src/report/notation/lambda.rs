@@ -238,6 +238,14 @@ impl Printer<'_> {
                     level::MODAL,
                 ),
             },
+            node if let Some(tag) = node.control_tag() => {
+                let mut pieces = vec![Piece::text(format!("#{tag}"))];
+                node.map(|part, _| {
+                    pieces.extend([Piece::text(" "), telling(part, level::ATOM)]);
+                    part
+                });
+                (pieces, level::APPLICATION)
+            }
             _ => unreachable!("`lambda` writes terms and types"),
         }
     }

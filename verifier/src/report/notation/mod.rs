@@ -25,7 +25,7 @@ use crate::kernel::term::{Head, Node, Term};
 use rustc_hash::FxHashMap;
 
 /// The tags of the hints.
-pub const HINTS: [&str; 3] = ["implicit", "names", "query-names"];
+pub const HINTS: [&str; 4] = ["implicit", "names", "query-names", "loaded-for"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Language {
@@ -103,6 +103,10 @@ impl Notation {
         if tag == "query-names" {
             self.query_names = names(fields)?;
             return Ok(());
+        }
+        // It is for whoever compares the program with its source.
+        if tag == "loaded-for" {
+            return fields.text().map(drop);
         }
         let constant = signature.constant(fields)?;
         if tag == "implicit" {

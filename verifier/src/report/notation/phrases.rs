@@ -56,6 +56,33 @@ impl Notation {
         })
     }
 
+    /// A query's goal, and the values that search gives its variables.
+    pub fn solution(&self, signature: &mut Signature, query: &Query, values: &[Term]) -> String {
+        self.print(signature, &|printer| {
+            let mut equations = Vec::new();
+            for (position, (&domain, &value)) in query.domains.iter().zip(values).enumerate() {
+                let hint = self.query_names.get(position).map_or("", String::as_str);
+                let variable = printer.free_variable(hint, domain)?;
+                let lead = if position == 0 { " gives" } else { "," };
+                equations.push(Piece::text(format!("{lead} {} = ", variable.name)));
+                equations.push(Piece::part(value, Position::Term, super::priority(699)));
+                printer.bind(variable);
+            }
+            let counts = values
+                .iter()
+                .map(|&it| printer.signature.terms.parameters(it));
+            for _ in 0..counts.max().unwrap_or(0) {
+                let variable = printer.fresh("", Style::Logic);
+                printer.add_parameter(variable);
+            }
+            printer.write(vec![Piece::text("search for "), formula(query.body)])?;
+            match equations.is_empty() {
+                true => printer.append(" succeeds"),
+                false => printer.write(equations),
+            }
+        })
+    }
+
     /// Atoms whose parameters are free variables, each after its prefix, with commas between them.
     pub fn atoms(&self, signature: &mut Signature, atoms: &[(&'static str, Term)]) -> String {
         self.print(signature, &|printer| {

@@ -1,4 +1,4 @@
-//! Prolog's notation, for first-order terms and Horn goals.
+//! Prolog's notation, for first-order terms and its goals.
 //!
 //! Only lists and a few standard operators have a form of their own. Everything else is written as
 //! `f(a, b)`, which needs no operator table and reads one way.
@@ -42,7 +42,15 @@ const OPERATOR_WORDS: &str = "as discontiguous div divmod dynamic initialization
 
 /// The goals that a reader takes for Prolog's own. A predicate with such a name gets its number.
 const BUILT_IN: &str = "! true fail false , ; | -> *-> \\+ ^ : :- ?- --> = \\= == \\== is < > =< >= \
-    =:= =\\= =.. @< @> @=< @>=";
+    =:= =\\= =.. @< @> @=< @>= findall $captured";
+
+/// The names of the primitives, apart from those that start with `$`.
+const PRIMITIVES: &str =
+    "var nonvar atom integer number atomic compound callable string compare functor term_variables";
+
+fn is_primitive(name: &str) -> bool {
+    name.starts_with('$') || PRIMITIVES.split(' ').any(|it| it == name)
+}
 
 pub fn comparison(how: Comparison) -> &'static str {
     match how {
@@ -140,8 +148,60 @@ impl Printer<'_> {
                     priority(200),
                 )
             }
-            _ => return Err(Halt::Unfit),
+            node => self.control(node).ok_or(Halt::Unfit)?,
         })
+    }
+
+    /// The goals that only search gives a meaning.
+    fn control(&self, node: Node) -> Option<Layout> {
+        let terms = &self.signature.terms;
+        let goal = |term, prolog| Piece::part(term, Position::Formula, priority(prolog));
+        let term = |term, prolog| Piece::part(term, Position::Term, priority(prolog));
+        let text = Piece::text;
+        // The last branch is always written, or a `;` after it would be taken for its own.
+        let conditional = |condition, arrow, then, otherwise| {
+            let branches = [goal(then, 1000), text(" ; "), goal(otherwise, 1100)];
+            let opening = [text("("), goal(condition, 1000), text(arrow)];
+            Vec::from_iter(opening.into_iter().chain(branches).chain([text(")")]))
+        };
+        let pieces = match node {
+            Node::Cut => vec![text("!")],
+            Node::If(negated, then, otherwise)
+                if (terms.node(then), terms.node(otherwise)) == (Node::Zero, Node::One) =>
+            {
+                return Some((vec![text("\\+ "), goal(negated, 900)], priority(900)));
+            }
+            Node::If(condition, then, otherwise) => conditional(condition, " -> ", then, otherwise),
+            Node::SoftIf(condition, then, otherwise) => {
+                conditional(condition, " *-> ", then, otherwise)
+            }
+            Node::Findall(item, inner, list) => {
+                let opening = [text("findall("), term(item, 999), text(", ")];
+                let rest = [goal(inner, 999), text(", "), term(list, 999), text(")")];
+                Vec::from_iter(opening.into_iter().chain(rest))
+            }
+            Node::Captured(inner, string) => {
+                let opening = [text("'$captured'("), goal(inner, 999), text(", ")];
+                Vec::from_iter(opening.into_iter().chain([term(string, 999), text(")")]))
+            }
+            Node::Call(primitive)
+                if let Some(&[left, right]) = self.arguments_of(primitive, "==", 2) =>
+            {
+                return Some(binary(
+                    term(left, 699),
+                    " == ".to_owned(),
+                    term(right, 699),
+                    RELATION,
+                ));
+            }
+            Node::Call(primitive) => {
+                let (functor, _) = terms.as_constant(primitive)?;
+                // Any other would be taken for an atom of a predicate.
+                is_primitive(&self.signature[functor].name).then(|| vec![term(primitive, 0)])?
+            }
+            _ => return None,
+        };
+        Some((pieces, PRIMARY))
     }
 
     /// Whether no other constant is written as this one is, nor is any built-in goal.
@@ -152,7 +212,12 @@ impl Printer<'_> {
         };
         let homonyms = self.notation.homonyms(self.signature, constant);
         self.signature.terms.fuel.spend(homonyms.len() - 1);
-        let is_built_in = || BUILT_IN.split(' ').any(|name| name == declaration.name);
+        // A primitive is written as its functor is.
+        let is_functor = |&other: &Constant| self.signature[other].class == Class::Constructor;
+        let is_built_in = || {
+            BUILT_IN.split(' ').any(|name| name == declaration.name)
+                || is_primitive(&declaration.name) && homonyms.iter().any(is_functor)
+        };
         !homonyms.iter().any(is_twin)
             && (declaration.name != SWI_CONS || self.signature.arity(constant) != 2)
             && surprising_operator(declaration).is_empty()
