@@ -38,7 +38,7 @@ aggregate(Template, Discriminator, Goal, Result) :-
 
 % Pattern is what to collect from each solution.
 pattern(Template, Pattern) :-
-    (   var(Template) -> '$unbound'(Template)
+    (   var(Template) -> unbound_operation(Template)
     ;   operation(Template, Pattern) -> true
     ;   compound(Template) -> Template =.. [_|Operations], patterns(Operations, Pattern)
     ;   unknown_operation(Template)
@@ -46,10 +46,13 @@ pattern(Template, Pattern) :-
 
 patterns([], []).
 patterns([Operation|Operations], [Pattern|Patterns]) :-
-    (   var(Operation) -> '$undecided'("an unbound way to aggregate is not modelled", Operation)
+    (   var(Operation) -> unbound_operation(Operation)
     ;   operation(Operation, Pattern) -> patterns(Operations, Patterns)
     ;   unknown_operation(Operation)
     ).
+
+unbound_operation(Template) :-
+    '$undecided'("an unbound way to aggregate is not modelled", Template).
 
 unknown_operation(Template) :- '$error'("a way to aggregate is expected", Template).
 
@@ -82,7 +85,7 @@ first_column([[X|Xs]|Rows], [X|Column], [Xs|Rest]) :- first_column(Rows, Column,
 reduce(count, Rows, Count) :- length(Rows, Count).
 reduce(sum(_), Rows, Sum) :- sum_list(Rows, Sum).
 reduce(max(_), Rows, Max) :- max_list(Rows, Found), Max is Found.
-reduce(min(_), Rows, Min) :- min_list(Rows, Found), Min is Found.
+reduce(min(_), Rows, Min) :- min_list(Rows, Min).
 reduce(max(_, _), [X-First|Rows], max(Max, Witness)) :-
     Value is X, extreme(Rows, >, Value-First, Max-Witness).
 reduce(min(_, _), [X-First|Rows], min(Min, Witness)) :-
@@ -98,14 +101,32 @@ extreme([X-Witness|Rows], Order, Record-Holder, Best) :-
     ).
 
 % The conjunction of Goal for each solution of Generator. Goal's other variables are shared.
+%
+% SWI-Prolog runs one term again and again, and between the runs unbinds the generator's variables
+% in it. A shared variable that has kept a part of that term then changes, which is not modelled.
 foreach(Generator, Goal) :-
     '$other_variables'(Generator, Goal, Shared),
-    findall(Shared-Goal, Generator, Instances),
+    '$other_variables'(Shared, Goal, Own),
+    findall(Own-Shared-Goal, Generator, Instances),
+    (   Shared \== [], member(Values-_-_, Instances), member(Value, Values), var(Value)
+    ->  unbinding(Goal)
+    ;   strip_module(Goal, _, Plain),
+        compound(Plain), arg(_, Plain, Part), compound(Part),
+        member(Variable, Own), contains_var(Variable, Part)
+    ->  Watched = Shared
+    ;   Watched = []
+    ),
     share(Instances, Shared, Goals),
-    call_each(Goals).
+    call_each(Goals, Watched).
 
 share([], _, []).
-share([Shared-Goal|Instances], Shared, [Goal|Goals]) :- share(Instances, Shared, Goals).
+share([_-Shared-Goal|Instances], Shared, [Goal|Goals]) :- share(Instances, Shared, Goals).
 
-call_each([]).
-call_each([Goal|Goals]) :- call(Goal), call_each(Goals).
+call_each([], _).
+call_each([Goal|Goals], Watched) :-
+    call(Goal),
+    (   member(Value, Watched), compound(Value) -> unbinding(Goal)
+    ;   call_each(Goals, Watched)
+    ).
+
+unbinding(Goal) :- '$undecided'("foreach/2 may unbind what this goal has bound", Goal).

@@ -59,10 +59,10 @@ divide([X|Xs], Goal, In, Out) :-
 divide([], _, [], [], []).
 divide([X|Xs], Goal, Less, Equal, Greater) :-
     call(Goal, X, Order),
-    (   Order = (<), Less = [X|Ls] -> divide(Xs, Goal, Ls, Equal, Greater)
-    ;   Order = (=), Equal = [X|Es] -> divide(Xs, Goal, Less, Es, Greater)
-    ;   Order = (>), Greater = [X|Gs] -> divide(Xs, Goal, Less, Equal, Gs)
-    ;   \+ member(Order, [<, =, >]), '$error'("one of <, = and > is expected", Order)
+    (   Order = (<) -> Less = [X|Ls], divide(Xs, Goal, Ls, Equal, Greater)
+    ;   Order = (=) -> Equal = [X|Es], divide(Xs, Goal, Less, Es, Greater)
+    ;   Order = (>) -> Greater = [X|Gs], divide(Xs, Goal, Less, Equal, Gs)
+    ;   '$error'("one of <, = and > is expected", Order)
     ).
 
 % Goal takes the state from First to Last, through the elements at each place of the lists.

@@ -19,8 +19,8 @@ node(Tree, Key, Value, Balance, Left, Right) :-
     ;   Tree \== t, '$expected'("an assoc is expected", Tree, Tree)
     ).
 
-% Tree is balanced as it says, and its keys are ground and ascend.
-is_assoc(Tree) :- depth(Tree, _), assoc_to_keys(Tree, Keys), ground(Keys), is_ordset(Keys).
+% Tree is balanced as it says, and its keys ascend.
+is_assoc(Tree) :- depth(Tree, _), assoc_to_keys(Tree, Keys), is_ordset(Keys).
 
 depth(Tree, Depth) :-
     nonvar(Tree),
@@ -130,7 +130,10 @@ list_to_assoc(Pairs, Tree) :-
 
 % Tree has the Pairs, whose keys must ascend.
 ord_list_to_assoc(Pairs, Tree) :-
-    '$list'(Pairs, ord_list_to_assoc(Pairs, Tree)),
+    (   '$list_end'(Pairs, End), var(End)
+    ->  '$undecided'("a partial list of pairs is not modelled", ord_list_to_assoc(Pairs, Tree))
+    ;   true
+    ),
     from_pairs(Pairs, Tree, "the keys must ascend", ord_list_to_assoc(Pairs, Tree)).
 
 from_pairs(Pairs, Tree, Message, Call) :-
@@ -153,9 +156,10 @@ build(Count, Pairs, Rest, Depth, Tree) :-
 assoc_to_list(Tree, Pairs) :- in_order(Tree, Pairs, []).
 
 in_order(Tree, Pairs, Tail) :-
-    (   node(Tree, Key, Value, _, Left, Right)
+    (   var(Tree) -> '$unbound'(assoc_to_list(Tree, Pairs))
+    ;   Tree = t(Key, Value, _, Left, Right)
     ->  in_order(Left, Pairs, [Key-Value|Rest]), in_order(Right, Rest, Tail)
-    ;   Pairs = Tail
+    ;   Tree = t, Pairs = Tail
     ).
 
 % Keys has the keys in order.
@@ -165,7 +169,11 @@ assoc_to_keys(Tree, Keys) :- assoc_to_list(Tree, Pairs), pairs_keys(Pairs, Keys)
 assoc_to_values(Tree, Values) :- assoc_to_list(Tree, Pairs), pairs_values(Pairs, Values).
 
 % Goal holds of each value, or relates it to the value of the same key in New.
-map_assoc(Goal, Tree) :- assoc_to_values(Tree, Values), maplist(Goal, Values).
+map_assoc(Goal, Tree) :-
+    (   node(Tree, _, Value, _, Left, Right)
+    ->  map_assoc(Goal, Left), call(Goal, Value), map_assoc(Goal, Right)
+    ;   true
+    ).
 map_assoc(Goal, Tree, New) :-
     (   node(Tree, Key, Value, Balance, Left, Right)
     ->  New = t(Key, NewValue, Balance, NewLeft, NewRight),
@@ -188,9 +196,8 @@ max_assoc(Tree, Key, Value) :-
 % New is Tree without its least Key, which had this Value.
 del_min_assoc(Tree, Key, Value, New) :- remove_min(Tree, Key, Value, Built, _), New = Built.
 
-remove_min(Tree, Key, Value, New, Shrank) :-
-    node(Tree, Here, Found, Balance, Left, Right),
-    (   Left == t -> Key = Here, Value = Found, New = Right, Shrank = yes
+remove_min(t(Here, Found, Balance, Left, Right), Key, Value, New, Shrank) :-
+    (   Left = t -> Key = Here, Value = Found, New = Right, Shrank = yes
     ;   remove_min(Left, Key, Value, Side, Shallower),
         shrunk(Shallower, >, t(Here, Found, Balance, Side, Right), New, Shrank)
     ).
@@ -198,9 +205,8 @@ remove_min(Tree, Key, Value, New, Shrank) :-
 % New is Tree without its greatest Key, which had this Value.
 del_max_assoc(Tree, Key, Value, New) :- remove_max(Tree, Key, Value, Built, _), New = Built.
 
-remove_max(Tree, Key, Value, New, Shrank) :-
-    node(Tree, Here, Found, Balance, Left, Right),
-    (   Right == t -> Key = Here, Value = Found, New = Left, Shrank = yes
+remove_max(t(Here, Found, Balance, Left, Right), Key, Value, New, Shrank) :-
+    (   Right = t -> Key = Here, Value = Found, New = Left, Shrank = yes
     ;   remove_max(Right, Key, Value, Side, Shallower),
         shrunk(Shallower, <, t(Here, Found, Balance, Left, Side), New, Shrank)
     ).

@@ -11,14 +11,16 @@ code_type(Code, Type) :- classify(code, Code, Type, code_type(Code, Type)).
 classify(Kind, Char, Type, Call) :-
     (   var(Type) -> ( var(Char) -> '$unbound'(Call) ; true )
     ;   \+ \+ class(Type, _) -> true
-    ;   '$error'("a class of characters is expected", Call)
+    ;   Char \== end_of_file, '$error'("a class of characters is expected", Call)
     ),
     (   nonvar(Char)
     ->  (   input_code(Char, Code) -> true
         ;   '$error'("a character is expected", Call)
         ),
         ( var(Type) -> class(Type, Reach) ; once(class(Type, Reach)) ),
-        ( Code > 127 -> Reach \== ascii, beyond_ascii(Call) ; has_class(Type, Kind, Code) )
+        (   ( Code =< 127 ; Type == space ) -> has_class(Type, Kind, Code)
+        ;   Reach \== ascii, beyond_ascii(Call)
+        )
     ;   member_of(Type, Kind, Code, Call),
         output_code(Kind, Code, Char)
     ).
@@ -74,7 +76,9 @@ class(xdigit(_), ascii).
 member_of(Type, Kind, Code, Call) :-
     (   Type == end_of_file -> Code = -1
     ;   compound(Type), '$arg'(1, Type, Argument), nonvar(Argument), Type \= decimal(_)
-    ->  determined(Type, Code)
+    ->  (   ( integer(Argument) ; input_code(Argument, _) ) -> determined(Type, Code)
+        ;   '$error'("a character is expected", Call)
+        )
     ;   (   between(0, 127, Code), has_class(Type, Kind, Code)
         ;   class(Type, unicode), beyond_ascii(Call)
         )
@@ -126,12 +130,18 @@ has_class(upper(Lower), Kind, Code) :-
 has_class(to_lower(Char), Kind, Code) :- case_of(upper, to_lower(Char), Char, Kind, Code).
 has_class(to_upper(Char), Kind, Code) :- case_of(lower, to_upper(Char), Char, Kind, Code).
 has_class(paren(Close), Kind, Code) :- brackets(Code, Other), related(Kind, Other, Close).
-has_class(digit(Weight), _, Code) :- decimal(Code), Weight is Code - 0'0.
-has_class(xdigit(Weight), _, Code) :- '$digit_weight'(Code, Found), Found < 16, Weight = Found.
+has_class(digit(Weight), _, Code) :- decimal(Code), Found is Code - 0'0, weighs(Weight, Found).
+has_class(xdigit(Weight), _, Code) :- '$digit_weight'(Code, Found), Found < 16, weighs(Weight, Found).
+
+weighs(Weight, Found) :-
+    (   ( var(Weight) ; integer(Weight) ) -> Weight = Found
+    ;   \+ input_code(Weight, _), '$error'("the weight of a digit is expected", Weight)
+    ).
 
 related(Kind, Code, Char) :-
     (   var(Char) -> output_code(Kind, Code, Char)
-    ;   input_code(Char, Code)
+    ;   input_code(Char, Given) -> Given =:= Code
+    ;   '$error'("a character is expected", Char)
     ).
 
 % A character that is given may be related in either direction.

@@ -80,7 +80,7 @@ sign(Codes, Codes) --> [].
 
 % A number. One with a fraction or an exponent is a float, and so undecided.
 number(Number, Input, Rest) :-
-    (   nonvar(Number) -> text(Number, Input, Rest)
+    (   nonvar(Number) -> '$integer'(Number, number(Number)), text(Number, Input, Rest)
     ;   integer_codes(Codes, Input, After),
         (   After = [0'.|Fraction], digit(_, Fraction, _) -> unmodelled_float(Input)
         ;   After = [Mark|Exponent], member(Mark, `eE`)
@@ -105,7 +105,7 @@ xdigits([]) --> [].
 
 % A hexadecimal integer, with or without a sign. Gives the text of one that is bound.
 xinteger(Integer, Input, Rest) :-
-    (   nonvar(Integer) -> format(codes(Input, Rest), "~16r", [Integer])
+    (   integer(Integer) -> format(codes(Input, Rest), "~16r", [Integer])
     ;   sign(Signs, [], Input, Digits),
         xdigits([First|Others], Digits, Rest),
         hexadecimal(Others, First, Value),
@@ -120,7 +120,7 @@ hexadecimal([Weight|Weights], Seen, Value) :-
 % A letter, of which Lower is the small form.
 alpha_to_lower(Lower) -->
     [Code],
-    {   nonvar(Code) -> code_type(Code, alpha), code_type(Code, to_upper(Small)), Lower = Small
+    {   nonvar(Code) -> code_type(Code, alpha), code_type(Code, to_upper(Lower))
     ;   Lower = Code
     }.
 

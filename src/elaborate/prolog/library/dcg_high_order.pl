@@ -16,19 +16,30 @@ sequence(Start, Element, Separator, End, List) -->
 elements([X|Xs], Element) --> call(Element, X), elements(Xs, Element).
 elements([], _) --> [].
 
-% After a separator, another element must follow.
-separated([X|Xs], Element, Separator) -->
+separated(List, Element, Separator) -->
+    (   { var(List) }
+    ->  ( parsed(List, Element, Separator) *-> [] ; \+ call(Element, _), { List = [] } )
+    ;   given(List, Element, Separator)
+    ).
+
+% A separator commits to the element before it, and another must follow.
+parsed([X|Xs], Element, Separator) -->
     call(Element, X),
-    (   body(Separator), { Xs = [_|_] }
-    ->  !, separated(Xs, Element, Separator)
+    (   body(Separator) -> !, parsed(Xs, Element, Separator)
     ;   { Xs = [] }
     ).
-separated([], _, _) --> [].
+
+given([], _, _) --> [].
+given([X|Xs], Element, Separator) -->
+    call(Element, X),
+    (   { Xs == [] } -> []
+    ;   body(Separator), separated(Xs, Element, Separator)
+    ).
 
 body(Body, Input, Rest) :- phrase(Body, Input, Rest).
 
-% The first match of Match, or else Default.
-optional(Match, Default) --> ( body(Match) -> [] ; body(Default) ).
+% The first match of Match, or else of Default.
+optional(Match, Default) --> ( body(Match) ; body(Default) ), !.
 
 % Element for each solution of Generator, perhaps with a Separator between them.
 foreach(Generator, Element) --> { instances(Generator, Element, Elements) }, each(Elements).

@@ -30,13 +30,11 @@ pieces([], Arguments, _, Call, []) :-
 pieces([Code|Codes], Arguments, Module, Call, [Piece|Pieces]) :-
     (   Code =:= 0'~
     ->  parameter(Codes, AfterParameter, Parameter, Call, Arguments, Remaining),
-        (   ( AfterParameter = [0':, Letter|Rest] -> Colon = true ; AfterParameter = [Letter|Rest] ),
-            arity(Letter, Arity)
-        ->  true
+        (   AfterParameter = [Letter|Rest], arity(Letter, Arity) -> true
+        ;   AfterParameter = [0':|_] -> '$undecided'("a directive depends on the locale", Call)
         ;   '$error'("the format has an unknown directive", Call)
         ),
-        (   Colon == true -> '$undecided'("this directive depends on the locale", Call)
-        ;   length(Own, Arity), append(Own, Later, Remaining) -> true
+        (   length(Own, Arity), append(Own, Later, Remaining) -> true
         ;   '$error'("the format has too few arguments", Call)
         ),
         directive(Letter, Parameter, Own, Module, Call, Piece)

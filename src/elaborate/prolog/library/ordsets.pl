@@ -62,7 +62,7 @@ ord_del_element([Y|Ys], X, Set) :-
 
 % X is an element of the set, and Rest has the others.
 ord_selectchk(X, [Y|Ys], Rest) :-
-    (   Y @< X, Rest = [Y|Others] -> ord_selectchk(X, Ys, Others)
+    (   Rest = [Y|Others], Y @< X -> ord_selectchk(X, Ys, Others)
     ;   X = Y,
         Rest = Ys,
         ( Ys = [] -> true ; Ys = [Next|_], X @< Next )

@@ -56,12 +56,18 @@ name_variables([use(Again, Name)|Uses], N) :-
 
 canonical(Term, Marks) :-
     (   var(Term) -> Marks = use(_, Name), '$write'(Name, [numbervars])
-    ;   atomic(Term) -> '$write'(Term, [quoted])
+    ;   atomic(Term) -> canonical_atomic(Term)
     ;   Term = [_|_] -> write('['), canonical_cells(Term, Marks), write(']')
     ;   Term =.. [Name|Terms],
         Marks =.. [_|Rest],
-        '$write'(Name, [quoted]),
+        canonical_atomic(Name),
         write('('), canonical_cells(Terms, Rest), write(')')
+    ).
+
+canonical_atomic(Term) :-
+    (   atom(Term), '$codes'(Term, Codes), member(Code, Codes), Code > 255
+    ->  '$undecided'("the canonical form of an atom beyond Latin-1 is not modelled", Term)
+    ;   '$write'(Term, [quoted])
     ).
 
 canonical_cells([Term|Terms], [Marks|Rest]) :-

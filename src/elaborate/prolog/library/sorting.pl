@@ -60,7 +60,7 @@ order(>=, down, keep).
 
 key_path(Key, Path, Call) :-
     (   Key == 0 -> Path = []
-    ;   Key == [] -> '$undecided'("an empty path of keys is not modelled", Call)
+    ;   ( Key == [] ; atom(Key) ) -> '$undecided'("this kind of key is not modelled", Call)
     ;   ( is_list(Key) -> Path = Key ; Path = [Key] ),
         positions(Path, Call)
     ).
@@ -106,7 +106,6 @@ sort_prefix(N, Compare, List, Rest, Sorted) :-
     ;   N =:= 2
     ->  List = [X, Y|Rest],
         call(Compare, Order, X, Y),
-        !,
         sort_two(Order, X, Y, Sorted)
     ;   Half is N // 2,
         Other is N - Half,
@@ -122,7 +121,7 @@ sort_two(>, X, Y, [Y, X]).
 merge_by([], Ys, _, Ys).
 merge_by([X|Xs], Right, Compare, Merged) :-
     (   Right = [Y|Ys]
-    ->  call(Compare, Order, X, Y),
+    ->  once(call(Compare, Order, X, Y)),
         merge_step(Order, X, Xs, Y, Ys, Compare, Merged)
     ;   Merged = [X|Xs]
     ).

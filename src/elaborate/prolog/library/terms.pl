@@ -21,6 +21,8 @@
 % Argument is the Nth argument of Term.
 arg(N, Term, Argument) :-
     (   nonvar(N) -> '$natural'(N, arg(N, Term, Argument)), '$arg'(N, Term, Argument)
+    ;   N == Argument
+    ->  '$undecided'("an argument that is its own position is not modelled", arg(N, Term, N))
     ;   compound(Term)
     ->  functor(Term, _, Arity),
         between(1, Arity, I),

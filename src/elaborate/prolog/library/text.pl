@@ -104,13 +104,21 @@ atom_spelling(Kind, Atom, List, Call) :-
     (   var(Atom) -> spelled_text(List, Codes, Call), '$atom'(Codes, Atom)
     ;   atomic_text(Atom, Codes, Call),
         (   '$make_text'(Kind, Codes, List) -> true
-        ;   spelled(List, Given) -> Given == Codes
-        ;   mismatch(List, Call)
+        ;   spelled(List, Given) -> '$atom'(Given, Atom)
+        ;   mismatch(List, _, Call)
         )
     ).
 
-% Fails, or stops the query if List cannot become a list.
-mismatch(List, Call) :- '$list_end'(List, End), nonvar(End), End \== [], '$not_a_list'(End, Call).
+% Fails at the first variable of List, or stops the query at what keeps it from being text.
+mismatch(List, Kind, Call) :-
+    nonvar(List),
+    (   List = [X|Xs]
+    ->  nonvar(X),
+        (   ( '$is_code'(X), Kind = code ; '$is_char'(X), Kind = char ) -> mismatch(Xs, Kind, Call)
+        ;   '$error'("text is expected", Call)
+        )
+    ;   '$not_a_list'(List, Call)
+    ).
 
 % Converts between a character and its code.
 char_code(Char, Code) :-
@@ -152,26 +160,33 @@ string_chars(String, Chars) :- string_spelling(chars, String, Chars, string_char
 
 string_spelling(Kind, String, List, Call) :-
     (   var(String) -> spelled_text(List, Codes, Call), '$string'(Codes, String)
-    ;   '$any_text'(String, Codes, Call), text_result(Kind, Codes, List)
+    ;   '$text'(String, Codes) -> text_result(Kind, Codes, List)
+    ;   ground(String) -> not_text(String, Call)
+    ;   spelled_text(List, _, Call), fail
     ).
 
 % Code is at this place in Text, counting from 1. Fails outside the text.
 string_code(Index, Text, Code) :-
     Call = string_code(Index, Text, Code),
-    '$natural'(Index, Call),
+    '$natural_or_var'(Index, Call),
     non_numeric_text(Text, Codes, Call),
     nth1(Index, Codes, Code).
 
 % As string_code/3, with an error outside the text.
 get_string_code(Index, Text, Code) :-
-    (   string_code(Index, Text, Found) -> Code = Found
-    ;   '$error'("the index is outside the text", get_string_code(Index, Text, Code))
+    Call = get_string_code(Index, Text, Code),
+    '$integer'(Index, Call),
+    '$any_text'(Text, Codes, Call),
+    (   nth1(Index, Codes, Found) -> Code = Found
+    ;   '$error'("the index is outside the text", Call)
     ).
 
 % String has the text of an atom, a string or a list.
 text_to_string(Text, String) :-
-    non_numeric_text(Text, Codes, text_to_string(Text, String)),
-    text_result(string, Codes, String).
+    (   string(Text) -> String = Text
+    ;   non_numeric_text(Text, Codes, text_to_string(Text, String)),
+        text_result(string, Codes, String)
+    ).
 
 % Upper is the atom of Text in capitals.
 upcase_atom(Text, Upper) :- recase(upper, atom, Text, Upper, upcase_atom(Text, Upper)).
@@ -214,13 +229,14 @@ concatenate(Kind, A, B, Whole, Call) :-
     ).
 
 % Whole is the atom of A followed by B, which must both be given.
-atomic_concat(A, B, Whole) :- atomic_list_concat([A, B], Whole).
+atomic_concat(A, B, Whole) :-
+    (   ( var(A) ; var(B) ) -> '$unbound'(atomic_concat(A, B, Whole))
+    ;   atom_concat(A, B, Whole)
+    ).
 
 % The text of Atom starts with that of Prefix.
 atom_prefix(Atom, Prefix) :-
-    atomic_text(Atom, Codes, atom_prefix(Atom, Prefix)),
-    atomic_text(Prefix, Front, atom_prefix(Atom, Prefix)),
-    append(Front, _, Codes).
+    sub_text(atom, Atom, 0, _, _, Prefix, atom_prefix(Atom, Prefix)).
 
 % Part is an atom of Length characters in Text, with so many Before and After it.
 sub_atom(Text, Before, Length, After, Part) :-
@@ -313,6 +329,7 @@ join(Kind, Parts, Whole, Call) :-
 join_or_split(Kind, Parts, Separator, Whole, Call) :-
     atomic_text(Separator, Between, Call),
     (   joined(Parts, [], Between, Codes, Call) -> '$make_text'(Kind, Codes, Whole)
+    ;   Kind == string, is_list(Parts) -> '$unbound'(Call)
     ;   atomic_text(Whole, Codes, Call),
         (   Between == [] -> '$error'("text cannot be split at an empty separator", Call)
         ;   split_at(Codes, Between, Atoms), Parts = Atoms
@@ -344,17 +361,21 @@ split_string(Text, Separators, Pad, Fields) :-
     non_numeric_text(Text, Codes, Call),
     non_numeric_text(Separators, Stops, Call),
     non_numeric_text(Pad, Padding, Call),
-    strip_end(Codes, Padding, Stripped),
+    strip(Codes, Padding, Stripped),
     fields(Stripped, Stops, Padding, Strings),
     '$unify_list'(Strings, Fields, Call).
 
-% Padding is skipped before the field's end is sought, so separators that also pad run together.
+% A separator that also pads takes the padding after it along, so a run of them is one.
 fields(Codes, Stops, Padding, [String|Strings]) :-
-    skip_any(Codes, Padding, From),
+    (   Codes = [First|_], member(First, Stops) -> From = Codes
+    ;   skip_any(Codes, Padding, From)
+    ),
     field(From, Stops, Field, Rest),
-    strip_end(Field, Padding, Stripped),
+    strip(Field, Padding, Stripped),
     '$string'(Stripped, String),
-    (   Rest = [_|Later] -> fields(Later, Stops, Padding, Strings)
+    (   Rest = [Stop|Later]
+    ->  ( member(Stop, Padding) -> skip_any(Later, Padding, Next) ; Next = Later ),
+        fields(Next, Stops, Padding, Strings)
     ;   Strings = []
     ).
 
@@ -369,8 +390,9 @@ skip_any(Codes, Padding, Rest) :-
     ;   Rest = Codes
     ).
 
-strip_end(Codes, Padding, Stripped) :-
-    reverse(Codes, Reversed),
+strip(Codes, Padding, Stripped) :-
+    skip_any(Codes, Padding, From),
+    reverse(From, Reversed),
     skip_any(Reversed, Padding, Rest),
     reverse(Rest, Stripped).
 
@@ -413,7 +435,7 @@ number_spelling(Kind, Number, List, Call) :-
         )
     ;   var(Number) -> not_text(List, Call)
     ;   '$codes'(Number, Codes),
-        ( '$make_text'(Kind, Codes, List) -> true ; mismatch(List, Call) )
+        ( '$make_text'(Kind, Codes, List) -> true ; mismatch(List, _, Call) )
     ).
 
 skip_spaces(Codes, Rest) :-
@@ -424,6 +446,7 @@ skip_spaces(Codes, Rest) :-
 % Converts between a number and a string. Fails if the string is no number.
 number_string(Number, String) :-
     Call = number_string(Number, String),
+    '$integer_or_var'(Number, Call),
     (   spelled(String, Codes) -> numeral(Codes, Value), Number = Value
     ;   var(String) -> '$integer'(Number, Call), '$codes'(Number, Codes), '$string'(Codes, String)
     ;   not_text(String, Call)
@@ -431,10 +454,10 @@ number_string(Number, String) :-
 
 % Converts between an atom and the number that it spells. Fails if it spells none.
 atom_number(Atom, Number) :-
-    (   ( atom(Atom) ; string(Atom) ) -> '$codes'(Atom, Codes), numeral(Codes, Value), Number = Value
-    ;   var(Atom)
-    ->  '$integer'(Number, atom_number(Atom, Number)), '$codes'(Number, Codes), '$atom'(Codes, Atom)
-    ;   '$error'("an atom is expected", atom_number(Atom, Number))
+    (   ( atom(Atom) ; string(Atom) )
+    ->  '$codes'(Atom, Codes), numeral(Codes, Value), Number = Value
+    ;   integer(Number) -> '$codes'(Number, Codes), '$atom'(Codes, Atom)
+    ;   '$expected'("an atom or a number is expected", Atom, atom_number(Atom, Number))
     ).
 
 % Converts between codes and the number that they spell, or else the atom.
@@ -445,8 +468,9 @@ name(Atomic, List) :-
         ( numeral(Codes, Value) -> Atomic = Value ; '$atom'(Codes, Atomic) )
     ;   atomic_text(Atomic, Own, Call),
         (   List = Own -> true
-        ;   spelled(List, Codes) -> ( numeral(Codes, Value) -> Atomic = Value ; Codes == Own )
-        ;   mismatch(List, Call)
+        ;   spelled(List, Codes)
+        ->  ( numeral(Codes, Value) -> Atomic = Value ; '$atom'(Codes, Atomic) )
+        ;   mismatch(List, _, Call)
         )
     ).
 
@@ -459,11 +483,13 @@ numeral(Codes, Value) :-
 
 unsigned(Codes, Sign, Value) :-
     (   Codes = [0'0, 0'\'|Rest] -> quoted_code(Rest, Code), Value is Sign * Code
-    ;   Codes = [0'0, Letter|Rest], radix_letter(Letter, Radix) -> digits(Rest, Radix, Sign, Value, [])
+    ;   Codes = [0'0, Letter|Rest], radix_letter(Letter, Radix)
+    ->  digits(Rest, Radix, Sign, Value, [])
     ;   digits(Codes, 10, Sign, Decimal, Rest),
         (   Rest == [] -> Value = Decimal
         ;   Rest = [0'\'|Digits]
-        ->  Radix is abs(Decimal), Radix =< 36, digits(Digits, Radix, Sign, Value, [])
+        ->  Radix is abs(Decimal), between(2, 36, Radix),
+            digits(Digits, Radix, Sign, Value, [])
         ;   fraction_follows(Rest), unmodelled_numeral(Codes)
         )
     ).
@@ -491,15 +517,15 @@ digits([Code|Codes], Radix, Sign, Value, Rest) :-
     more_digits(Codes, Radix, Sign, First, Value, Rest).
 
 more_digits(Codes, Radix, Sign, Seen, Value, Rest) :-
-    (   after_group_mark(Codes, [Code|Later]), digit(Code, Radix, Weight)
+    (   after_group_mark(Codes, Radix, [Code|Later]), digit(Code, Radix, Weight)
     ->  Next is Seen * Radix + Sign * Weight,
         more_digits(Later, Radix, Sign, Next, Value, Rest)
     ;   Value = Seen, Rest = Codes
     ).
 
-after_group_mark(Codes, Rest) :-
+after_group_mark(Codes, Radix, Rest) :-
     (   Codes = [0'_|Later] -> skip_spaces(Later, Rest)
-    ;   Codes = [0'\s|Later] -> Rest = Later
+    ;   Codes = [0'\s|Later], Radix =< 10 -> Rest = Later
     ;   Rest = Codes
     ).
 
@@ -535,10 +561,38 @@ atom_to_term(Text, Term, Bindings) :-
 term_text(Kind, Term, Text, Options, Call) :-
     (   var(Text)
     ->  '$captured'(write_term(Term, [quoted(true)|Options]), String),
-        '$codes'(String, Codes),
+        '$codes'(String, Escaped),
+        (   member(Option, Options), Option =.. [quoted|_], member(0'\\, Escaped)
+        ->  '$undecided'("an option of writing is not modelled", Call)
+        ;   unescaped(Escaped, outside, Codes)
+        ),
         '$make_text'(Kind, Codes, Text)
     ;   read_simple(Text, Term, Call)
     ).
+
+% Text made from a term doubles its quotes, and escapes nothing but the backslash.
+unescaped([], _, []).
+unescaped([Code|Codes], Quote, Plain) :-
+    (   Quote \== outside, Code =:= 0'\\, Codes = [Letter|Later]
+    ->  (   control(Letter, Control) -> Plain = [Control|Rest]
+        ;   Plain = [Letter, Letter|Rest]
+        ),
+        unescaped(Later, Quote, Rest)
+    ;   (   Code == Quote -> Next = outside
+        ;   Quote == outside, member(Code, `'"`) -> Next = Code
+        ;   Next = Quote
+        ),
+        Plain = [Code|Rest],
+        unescaped(Codes, Next, Rest)
+    ).
+
+control(0'a, 0'\a).
+control(0'b, 0'\b).
+control(0't, 0'\t).
+control(0'n, 0'\n).
+control(0'v, 0'\v).
+control(0'f, 0'\f).
+control(0'r, 0'\r).
 
 read_simple(Text, Term, Call) :-
     '$any_text'(Text, Codes, Call),
