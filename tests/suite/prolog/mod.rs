@@ -4,6 +4,7 @@ mod agreement;
 mod claims;
 mod conditions;
 mod horn;
+mod library;
 mod machine;
 mod reading;
 mod refusals;

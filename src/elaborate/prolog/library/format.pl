@@ -6,22 +6,27 @@
 
 % Writes the Arguments as Format directs, on the current output, a stream or into text.
 format(Format) :- format(Format, []).
-format(Format, Qualified) :-
+format(Format, Arguments) :-
+    parse(Format, Arguments, Pieces),
+    (   member(stop(_, _), Pieces) -> '$column'(Column), columns(Pieces, Column, 0, [])
+    ;   write_pieces(Pieces)
+    ).
+format(Output, Format, Arguments) :-
+    (   '$is_sink'(Output) -> '$captured'(format(Format, Arguments), Text), '$send'(Output, Text)
+    ;   Output == user_error
+    ->  parse(Format, Arguments, Pieces),
+        forall(member(goal(Goal), Pieces), '$captured'(Goal, _))
+    ;   '$current_stream'(Output), format(Format, Arguments)
+    ).
+
+parse(Format, Qualified, Pieces) :-
     strip_module(Qualified, Module, Arguments),
     Call = format(Format, Arguments),
     (   integer(Format) -> '$error'("text is expected", Call)
     ;   '$any_text'(Format, Codes, Call)
     ),
     ( is_list(Arguments) -> List = Arguments ; List = [Arguments] ),
-    pieces(Codes, List, Module, Call, Pieces),
-    (   member(stop(_, _), Pieces) -> '$column'(Column), columns(Pieces, Column, 0, [])
-    ;   write_pieces(Pieces)
-    ).
-format(Output, Format, Arguments) :-
-    (   '$is_sink'(Output) -> '$captured'(format(Format, Arguments), Text), '$send'(Output, Text)
-    ;   ( Output == user_output ; Output == current_output ) -> format(Format, Arguments)
-    ;   '$captured'(format(Format, Arguments), Text), '$send'(Output, Text)
-    ).
+    pieces(Codes, List, Module, Call, Pieces).
 
 pieces([], Arguments, _, Call, []) :-
     (   Arguments == [] -> true

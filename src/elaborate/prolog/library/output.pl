@@ -5,7 +5,7 @@
             write_canonical/1, write_canonical/2, write_term/2, write_term/3,
             nl/0, nl/1, tab/1, tab/2, put_char/1, put_char/2, put_code/1, put_code/2,
             put/1, put/2, flush_output/0, flush_output/1, ttyflush/0, with_output_to/2,
-            '$send'/2, '$is_sink'/1, '$repeat_code'/2
+            '$send'/2, '$is_sink'/1, '$current_stream'/1, '$repeat_code'/2
           ]).
 
 :- meta_predicate with_output_to(?, 0).
@@ -56,18 +56,12 @@ name_variables([use(Again, Name)|Uses], N) :-
 
 canonical(Term, Marks) :-
     (   var(Term) -> Marks = use(_, Name), '$write'(Name, [numbervars])
-    ;   atomic(Term) -> canonical_atomic(Term)
+    ;   atomic(Term) -> '$write'(Term, [quoted])
     ;   Term = [_|_] -> write('['), canonical_cells(Term, Marks), write(']')
     ;   Term =.. [Name|Terms],
         Marks =.. [_|Rest],
-        canonical_atomic(Name),
+        '$write'(Name, [quoted]),
         write('('), canonical_cells(Terms, Rest), write(')')
-    ).
-
-canonical_atomic(Term) :-
-    (   atom(Term), '$codes'(Term, Codes), member(Code, Codes), Code > 255
-    ->  '$undecided'("the canonical form of an atom beyond Latin-1 is not modelled", Term)
-    ;   '$write'(Term, [quoted])
     ).
 
 canonical_cells([Term|Terms], [Marks|Rest]) :-
@@ -144,9 +138,16 @@ flush_output(Stream) :- on(Stream, write('')).
 % Does nothing: output is never held back.
 ttyflush.
 
+% What goes to user_error is checked and dropped. Numbering keeps its variables from being seen.
 on(Stream, Action) :-
-    (   ( Stream == user_output ; Stream == current_output ) -> perform(Action)
-    ;   Stream == user_error -> '$captured'(perform(Action), _)
+    (   Stream == user_error -> \+ \+ ( numbervars(Action), '$captured'(perform(Action), _) )
+    ;   '$current_stream'(Stream), perform(Action)
+    ).
+
+% Demands that Stream is where output now goes.
+'$current_stream'(Stream) :-
+    (   Stream == current_output -> true
+    ;   Stream == user_output -> '$write'('', [uncaptured])
     ;   '$expected'("user_output or user_error is expected", Stream, Stream)
     ).
 

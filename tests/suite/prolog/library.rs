@@ -1,0 +1,196 @@
+//! The primitives and the library, against SWI-Prolog: the same answers in the same order, an error
+//! where it throws, and a certificate for whatever is decided.
+
+mod cases;
+mod random;
+
+use crate::support::{Folder, repository, skip};
+use cases::Case;
+use lollicert::{Found, Options, Program, Source, Status, verifier};
+use std::time::Duration;
+
+/// How many answers of a goal are compared.
+const LIMIT: u64 = 8;
+/// How many cases share a program and a certificate.
+const BATCH: usize = 150;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Ending {
+    Complete,
+    Limit,
+    Error,
+    Undecided,
+}
+
+struct Outcome {
+    /// For each answer, the list of the values of the goal's variables.
+    answers: Vec<String>,
+    ending: Ending,
+}
+
+fn values(found: &Found) -> Vec<String> {
+    let bindings = found.answers.iter().flat_map(|answer| &answer.bindings);
+    let answers = bindings.filter(|binding| binding.variable == "Answer");
+    answers.map(|binding| binding.value.clone()).collect()
+}
+
+fn call(number: usize) -> String {
+    format!("case({number}, Answer)")
+}
+
+fn run(program: &mut Program, goal: &str) -> Outcome {
+    let (answers, ending) = match program.query(goal, Some(LIMIT)) {
+        Ok(found) if found.solutions < LIMIT => (values(&found), Ending::Complete),
+        Ok(found) => (values(&found), Ending::Limit),
+        Err(report) => {
+            let earlier = (1..LIMIT).map_while(|limit| program.query(goal, Some(limit)).ok());
+            let ending = match report.status {
+                Status::Error => Ending::Error,
+                _ => Ending::Undecided,
+            };
+            (earlier.last().as_ref().map_or(Vec::new(), values), ending)
+        }
+    };
+    Outcome { answers, ending }
+}
+
+/// The verifier accepts that the goal has these answers and, without a limit, no others.
+fn certify(program: &mut Program, goal: &str, limit: Option<u64>, answers: usize, text: &str) {
+    let (found, certificate) = program.prove(goal, limit).unwrap();
+    assert_eq!(found.answers.len(), answers, "{text}?- {goal}.");
+    let verdict = verifier::verify_bytes("cases", &certificate, &verifier::Options::default());
+    assert_eq!(verdict.status, verifier::Status::Ok, "{verdict}\n{text}");
+    let count = |kind| verdict.claims.iter().filter(|it| it.kind == kind).count();
+    assert_eq!(count("answer"), answers, "{text}?- {goal}.");
+    assert!(limit.is_some() || count("exhaustive") == 1, "{text}");
+}
+
+fn run_batch(cases: &[Case]) -> Vec<Outcome> {
+    let clause = |(number, case): (usize, &Case)| {
+        format!("case({number}, {}) :- {} .\n", case.variables(), case.goal)
+    };
+    let text = &String::from_iter(cases.iter().enumerate().map(clause));
+    let options = Options {
+        timeout: Some(Duration::from_secs(60)),
+        ..Options::default()
+    };
+    let mut program = Program::load(Source::Text { name: "a.pl", text }, &options)
+        .unwrap_or_else(|report| panic!("{:#?}", report.diagnostics));
+    let outcomes = Vec::from_iter((0..cases.len()).map(|it| run(&mut program, &call(it))));
+
+    let (mut complete, mut answers) = (Vec::new(), 0);
+    for (number, outcome) in outcomes.iter().enumerate() {
+        let count = outcome.answers.len();
+        if outcome.ending == Ending::Complete {
+            complete.push(call(number));
+            answers += count;
+        } else if count > 0 {
+            certify(&mut program, &call(number), Some(count as u64), count, text);
+        }
+    }
+    if !complete.is_empty() {
+        certify(&mut program, &complete.join(" ; "), None, answers, text);
+    }
+    outcomes
+}
+
+/// A Prolog string with this text.
+fn string(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+/// Where SWI-Prolog has other outcomes, a line each. It reads our answers, so that they are
+/// compared as terms.
+fn disagreements(cases: &[Case], outcomes: &[Outcome]) -> Vec<String> {
+    let fact = |(case, outcome): (&Case, &Outcome)| {
+        let question = string(&format!("{} - ({} )", case.variables(), case.goal));
+        let answers = Vec::from_iter(outcome.answers.iter().map(|it| string(it))).join(", ");
+        let ending = format!("{:?}", outcome.ending).to_lowercase();
+        format!("ours({question}, [{answers}], {ending}).\n")
+    };
+    let facts = String::from_iter(cases.iter().zip(outcomes).map(fact));
+    let folder = Folder::with("ours.pl", facts);
+    folder.write("judge.pl", include_str!("library/judge.pl"));
+    let goal = format!("judge({LIMIT})");
+    let arguments = ["-q", "-f", "none", "-g", &goal, "-t", "halt", "judge.pl"];
+    let mut command = folder.command("swipl", &arguments);
+    let Ok(output) = command.env("LC_ALL", "C.UTF-8").output() else {
+        skip("SWI-Prolog (swipl) is not installed");
+        return Vec::new();
+    };
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{errors:.4000}");
+    let mut lines = Vec::from_iter(folder.read("verdict.txt").lines().map(str::to_owned));
+    assert_eq!(lines.pop(), Some(format!("{} cases", cases.len())));
+    lines
+}
+
+fn agree(cases: &[Case]) -> Vec<Outcome> {
+    let outcomes = Vec::from_iter(cases.chunks(BATCH).flat_map(run_batch));
+    let mut faults = disagreements(cases, &outcomes);
+    for (case, outcome) in cases.iter().zip(&outcomes) {
+        if outcome.ending == Ending::Undecided && !case.may_be_undecided {
+            faults.push(format!("{}  is undecided", case.goal));
+        }
+    }
+    assert!(faults.is_empty(), "\n{}\n", faults.join("\n"));
+    outcomes
+}
+
+fn agree_on(file: &str) {
+    let cases = cases::read(file);
+    let outcomes = agree(&cases);
+    let results = Vec::from_iter(cases.iter().zip(&outcomes));
+    let idle = results.chunk_by(|a, b| a.0.line == b.0.line).filter(|line| {
+        line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
+    });
+    let idle = Vec::from_iter(idle.map(|line| line[0].0.line));
+    assert!(idle.is_empty(), "nothing is undecided on the lines {idle:?}");
+}
+
+macro_rules! files {
+    ($($name:ident)*) => {
+        const FILES: &[&str] = &[$(include_str!(concat!("library/", stringify!($name), ".txt"))),*];
+        $(
+            #[test]
+            fn $name() {
+                agree_on(include_str!(concat!("library/", stringify!($name), ".txt")));
+            }
+        )*
+    };
+}
+
+files!(apply assoc characters error format grammars lists numbers ordsets output solutions sorting
+       terms text);
+
+/// The names and arities in a module's declaration.
+fn exports(source: &str) -> Vec<(String, usize)> {
+    let (_, declaration) = source.split_once(":- module(").unwrap();
+    let (_, list) = declaration.split_once('[').unwrap();
+    let (list, _) = list.split_once("]).").unwrap();
+    let export = |item: &str| {
+        let (name, arity) = item.trim().rsplit_once('/').unwrap();
+        let arity: usize = arity.parse().unwrap();
+        let (name, arity) = name.strip_suffix('/').map_or((name, arity), |it| (it, arity + 2));
+        (name.trim_matches(['(', ')', '\'']).to_owned(), arity)
+    };
+    list.split(',').map(export).collect()
+}
+
+#[test]
+fn every_export_has_a_case() {
+    let cases = Vec::from_iter(FILES.iter().flat_map(|file| cases::read(file)));
+    let mut all = Vec::new();
+    for entry in std::fs::read_dir(repository("src/elaborate/prolog/library")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|end| end == "pl") {
+            all.extend(exports(&std::fs::read_to_string(path).unwrap()));
+        }
+    }
+    assert!(all.contains(&("append".to_owned(), 3)));
+    // A name that starts with `$` serves other modules, and SWI-Prolog does not have it.
+    all.retain(|(name, arity)| {
+        !name.starts_with('$') && !cases.iter().any(|case| case.calls(name, *arity))
+    });
+    assert!(all.is_empty(), "no case calls {all:?}");
+}
