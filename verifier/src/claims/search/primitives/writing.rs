@@ -2,8 +2,8 @@
 //!
 //! Each term is written with the greatest priority that its place allows, and gets parentheses if
 //! its own is higher: `(a+b)*c`, but `a+b*c`. A space goes between two tokens only where they would
-//! otherwise read as one, as in `a- -1`. What is still to be written waits on a stack of pieces, so
-//! depth costs no native stack.
+//! otherwise read as one, as in `a- -1`, and after an infix operator that got one before it. What is
+//! still to be written waits on a stack of pieces, so depth costs no native stack.
 
 use super::operators::STANDARD;
 use super::store::{NIL, Shape, Step, Store, error, fits, functor_text, undecided};
@@ -33,6 +33,8 @@ struct Options {
     quoted: bool,
     ignore_ops: bool,
     numbervars: bool,
+    /// The text is for the user, even inside a capture. That is not modelled.
+    uncaptured: bool,
     /// Whether the program can see the text, which must then be exactly SWI-Prolog's.
     is_exact: bool,
     /// The program's own operators, the latest last.
@@ -49,10 +51,10 @@ enum Piece<Term> {
     /// It gets a space before it, if it would join the text so far.
     Token(String),
     Text(&'static str),
-    /// The next token gets a space before it if it starts with `(`, or else would be a sign's digit.
-    AfterPrefix {
-        is_sign: bool,
-    },
+    /// An infix operator.
+    Infix(String),
+    /// The next token gets a space before it if it starts with one of these characters.
+    SpaceBefore(&'static str),
 }
 
 struct Writer<'a, S: Store> {
@@ -61,8 +63,8 @@ struct Writer<'a, S: Store> {
     text: String,
     /// The last is written first.
     pending: Vec<Piece<S::Term>>,
-    /// Whether the text ends in a prefix operator, and if so whether that is a sign.
-    after_prefix: Option<bool>,
+    /// As the last [`Piece::SpaceBefore`] says, until the next token.
+    space_before: &'static str,
 }
 
 pub fn write<S: Store>(store: &mut S, term: S::Term, options: S::Term) -> Step<()> {
@@ -71,6 +73,9 @@ pub fn write<S: Store>(store: &mut S, term: S::Term, options: S::Term) -> Step<(
     }
     let mut options = Options::read(store, options)?;
     options.is_exact = store.output().is_capturing();
+    if options.is_exact && options.uncaptured {
+        return undecided("writing to `user_output` while output is captured is not modelled");
+    }
     let text = text(store, term, options, usize::MAX)?;
     store.output().write(&text)
 }
@@ -94,7 +99,7 @@ fn text<S: Store>(store: &S, term: S::Term, options: Options, longest: usize) ->
         options,
         text: String::new(),
         pending: vec![Piece::Term(term, LOOSEST)],
-        after_prefix: None,
+        space_before: "",
     };
     while let Some(piece) = writer.pending.pop() {
         store.spend();
@@ -119,6 +124,7 @@ impl Options {
                 ("quoted", []) => options.quoted = true,
                 ("ignore_ops", []) => options.ignore_ops = true,
                 ("numbervars", []) => options.numbervars = true,
+                ("uncaptured", []) => options.uncaptured = true,
                 (
                     "op",
                     &[
@@ -199,7 +205,7 @@ fn quoted(text: &str, quote: char) -> String {
             '\x0C' => quoted += "\\f",
             '\r' => quoted += "\\r",
             _ if character == '\\' || character == quote => quoted.extend(['\\', character]),
-            _ if character.is_control() => quoted += &format!("\\{:o}\\", u32::from(character)),
+            _ if character.is_control() => quoted += &format!("\\x{:X}\\", u32::from(character)),
             _ => quoted.push(character),
         }
     }
@@ -218,25 +224,44 @@ impl<S: Store> Writer<'_, S> {
                 _ => self.term(term, greatest)?,
             },
             Piece::Tail(tail) => self.tail(tail),
-            Piece::Token(token) => self.token(&token),
-            Piece::Text(text) => self.token(text),
-            Piece::AfterPrefix { is_sign } => self.after_prefix = Some(is_sign),
+            Piece::Token(token) => self.token(&token)?,
+            Piece::Text(text) => self.token(text)?,
+            Piece::Infix(name) => {
+                let is_spaced = self.needs_space(&name)?;
+                self.token(&name)?;
+                self.text.extend(is_spaced.then_some(' '));
+            }
+            Piece::SpaceBefore(characters) => self.space_before = characters,
         }
         Ok(())
     }
 
-    fn token(&mut self, token: &str) {
+    fn needs_space(&self, token: &str) -> Step<bool> {
         let (Some(last), Some(first)) = (self.text.chars().next_back(), token.chars().next())
         else {
-            return self.text += token;
+            return Ok(false);
         };
-        let is_operand = |is_sign| first == '(' || is_sign && first.is_ascii_digit();
-        let would_join = is_symbolic(last) && is_symbolic(first)
+        let is_foreign = |it: char| !it.is_ascii() && !it.is_alphabetic();
+        let may_join = |it: char| !"()[]{},| ".contains(it);
+        let pair = [last, first];
+        if self.options.is_exact && pair.into_iter().any(is_foreign) && pair.into_iter().all(may_join) {
+            return undecided("the spacing of symbols beyond ASCII is not modelled");
+        }
+        Ok(is_symbolic(last) && is_symbolic(first)
             || is_alphanumeric(last) && is_alphanumeric(first)
-            || self.after_prefix.take().is_some_and(is_operand);
-        self.after_prefix = None;
-        self.text.extend(would_join.then_some(' '));
-        self.text += token;
+            || first == '\'' && last.is_ascii_digit()
+            || first == last && "'\"`".contains(first)
+            || self.space_before.contains(first))
+    }
+
+    fn token(&mut self, token: &str) -> Step<()> {
+        if !token.is_empty() {
+            let space = self.needs_space(token)?.then_some(' ');
+            self.text.extend(space);
+            self.text += token;
+            self.space_before = "";
+        }
+        Ok(())
     }
 
     /// Writes these pieces next, in parentheses if asked.
@@ -246,10 +271,11 @@ impl<S: Store> Writer<'_, S> {
         self.pending.extend(is_wrapped.then_some(Piece::Text("(")));
     }
 
-    /// Stops at a text whose quoting depends on the locale.
+    /// Stops at a text whose quoting depends on the locale, or on which predicate writes it.
     fn demand_known(&self, text: &str) -> Step<()> {
-        match self.options.is_exact && self.options.quoted && !text.is_ascii() {
-            true => undecided("how text beyond ASCII is quoted depends on the locale"),
+        let is_known = |it| matches!(it, '\x07'..='\r' | ' '..='~');
+        match self.options.is_exact && self.options.quoted && !text.chars().all(is_known) {
+            true => undecided("quoting text beyond printable ASCII is not modelled"),
             false => Ok(()),
         }
     }
@@ -274,12 +300,17 @@ impl<S: Store> Writer<'_, S> {
                 self.demand_known(self.store.text(text))?;
                 quoted(self.store.text(text), '"')
             }
-            Shape::String(text) => self.store.text(text).to_owned(),
+            Shape::String(text) => {
+                let text = self.store.text(text);
+                if !text.is_empty() {
+                    self.space_before = "";
+                }
+                text.to_owned()
+            }
             Shape::Compound(name, 0) => self.atom(self.store.text(name), 0)?,
             Shape::Compound(name, arity) => return self.compound(term, name, arity, greatest),
         };
-        self.token(&token);
-        Ok(())
+        self.token(&token)
     }
 
     fn compound(&mut self, term: S::Term, name: S::Name, arity: usize, greatest: u32) -> Step<()> {
@@ -299,20 +330,14 @@ impl<S: Store> Writer<'_, S> {
                 let inner = Piece::Term(first, LOOSEST);
                 (0, vec![Piece::Text("{"), inner, Piece::Text("}")])
             }
-            ("$VAR", 1)
-                if self.options.numbervars
-                    && let Shape::Integer(number @ 0..) = store.shape(first) =>
-            {
-                (0, vec![Piece::Token(numbered(number))])
+            ("$VAR", 1) if let Some(name) = self.variable_name(first)? => {
+                (0, vec![Piece::Token(name)])
             }
             (_, 2) if let Some(infix) = operator(Fixity::Infix) => {
                 let sign = match name {
                     "," => Piece::Text(","),
                     "|" => Piece::Text("|"),
-                    _ if name.starts_with(is_alphanumeric) => {
-                        Piece::Token(format!(" {} ", self.atom(name, arity)?))
-                    }
-                    _ => functor,
+                    _ => Piece::Infix(self.atom(name, arity)?),
                 };
                 let right = Piece::Operand(store.argument(term, 1), infix.right);
                 (
@@ -321,11 +346,12 @@ impl<S: Store> Writer<'_, S> {
                 )
             }
             (_, 1) if let Some(prefix) = operator(Fixity::Prefix) => {
-                let is_sign = matches!(name, "-" | "+");
+                // `-(a)` would be read as a compound, `-{a}` as a dict and `-1` as a number.
+                let space = Piece::SpaceBefore(if name == "-" { "({0123456789" } else { "({" });
                 let operand = Piece::Operand(first, prefix.right);
                 (
                     prefix.priority,
-                    vec![functor, Piece::AfterPrefix { is_sign }, operand],
+                    vec![functor, space, operand],
                 )
             }
             (_, 1) if let Some(postfix) = operator(Fixity::Postfix) => (
@@ -344,6 +370,22 @@ impl<S: Store> Writer<'_, S> {
         };
         self.then(priority > greatest, pieces);
         Ok(())
+    }
+
+    /// The name that `'$VAR'(Label)` is written as, if any.
+    fn variable_name(&self, label: S::Term) -> Step<Option<String>> {
+        Ok(match self.store.shape(label) {
+            _ if !self.options.numbervars => None,
+            Shape::Integer(number @ 0..) => Some(numbered(number)),
+            Shape::Integer(number) => Some(format!("S_{}", number.unsigned_abs())),
+            Shape::Compound(name, 0) => {
+                let name = self.store.text(name);
+                self.demand_known(name)?;
+                let is_variable = name.starts_with(|it: char| it == '_' || it.is_uppercase());
+                (is_variable && name.chars().all(is_alphanumeric)).then(|| name.to_owned())
+            }
+            _ => None,
+        })
     }
 
     fn tail(&mut self, tail: S::Term) {
