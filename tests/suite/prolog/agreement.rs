@@ -82,10 +82,10 @@ fn a_program_its_optimised_form_and_the_lectures_machine_agree() {
     property(500, 100, agree as fn(Horn) -> TestResult);
 }
 
-struct Case {
-    program: String,
-    goal: String,
-    limit: usize,
+pub struct Case {
+    pub program: String,
+    pub goal: String,
+    pub limit: usize,
 }
 
 const DRIVER: &str = "
@@ -138,7 +138,7 @@ fn swi_prolog(cases: &[Case]) -> Option<Vec<Vec<String>>> {
     Some(answers)
 }
 
-fn agree_with_swi_prolog(cases: &[Case]) {
+pub fn agree_with_swi_prolog(cases: &[Case]) {
     for (
         Case {
             program,

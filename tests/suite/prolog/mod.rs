@@ -3,9 +3,14 @@
 mod agreement;
 mod claims;
 mod conditions;
+mod control;
+mod forgeries;
 mod horn;
 mod library;
 mod machine;
+mod modules;
+mod plunit;
+mod procedural;
 mod reading;
 mod refusals;
 
@@ -21,13 +26,20 @@ fn unification_has_the_occurs_check() {
 }
 
 #[test]
-fn what_is_impure_is_refused_by_name_with_its_line() {
+fn state_input_exceptions_constraints_and_floats_are_refused_by_name_with_its_line() {
     for (goal, name) in [
-        ("!", "!/0"),
-        ("\\+ p", "\\+/1"),
-        ("assertz(p)", "assertz/1"),
-        ("(p -> p ; p)", "->/2"),
-        ("G", "call/1"),
+        ("assertz(p)", "`assertz/1` is not supported: it changes"),
+        ("\\+ read(_)", "`read/1` is not supported: it reads input"),
+        (
+            "catch(p, _, p)",
+            "`catch/3` is not supported: it raises or catches",
+        ),
+        (
+            "maplist(dif(a), [b])",
+            "`dif/2` is not supported: it makes a constraint",
+        ),
+        ("bagof(X, Y^(p, retract(X-Y)), _)", "`retract/1`"),
+        ("_ is 1.5", "floating-point"),
     ] {
         let (line, _, message) = first_error("a.pl", &format!("p.\nq :-\n  {goal}.\n"));
         assert!(line == 3 && message.contains(name), "{line}: {message}");
@@ -95,7 +107,7 @@ fn an_arithmetic_error_names_its_goal() {
 
 #[test]
 fn several_errors_are_reported_in_one_run() {
-    let report = Folder::with("a.pl", "p(.\nq.\nr :- !.\ns(1.5).\n")
+    let report = Folder::with("a.pl", "p(.\nq.\nr :- halt.\ns(1.5).\n")
         .run(&["check", "a.pl", "--json"])
         .exits(2)
         .json();

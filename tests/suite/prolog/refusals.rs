@@ -1,25 +1,28 @@
 //! What SWI-Prolog defines and we do not is refused, and the rest is loaded as it does.
 
-use crate::support::{Folder, answers, check, first_error, repository, skip};
+use crate::support::{Folder, answers, check, each, first_error, repository, skip};
 
 const NAMES: &str = "src/elaborate/prolog/names";
 
 #[test]
 fn a_name_of_swi_prolog_is_refused_where_it_stands() {
     for (goal, column, says) in [
-        ("true, reverse(_, _)", 9, "`reverse/2` is not supported"),
-        ("last(_, _)", 3, "library(lists)"),
-        ("repeat", 3, "`repeat/0` is not supported: it is a built-in"),
-        ("succ(1, _)", 3, "`succ/2`"),
+        ("true, gensym(a, _)", 9, "`gensym/2` is not supported"),
+        ("vertices(_, _)", 3, "library(ugraphs)"),
+        ("shell", 3, "`shell/0` is not supported"),
         ("call(p, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11)", 3, "`call/12`"),
         ("'$btree_new'(_)", 3, "built-in"),
-        ("lists:p", 3, "`:/2`"),
+        ("'$codes'(a, _)", 3, "built-in"),
+        ("'$qualified'(m, a, _)", 3, "built-in"),
+        ("lists:asserta(p)", 9, "`asserta/1`"),
         ("[file]", 3, "built-in"),
         ("portray(_)", 3, "hook"),
-        ("_ is 1 + 6 / 3", 12, "`//2` is not supported in arithmetic"),
+        (
+            "_ is 1 + sqrt(4)",
+            12,
+            "`sqrt/1` is not supported in arithmetic",
+        ),
         ("pi > 3", 3, "`pi/0`"),
-        ("_ is [1]", 8, "a list"),
-        ("_ is \"a\"", 8, "a string"),
     ] {
         let (line, found, message) = first_error("a.pl", &format!("p.\nq :-\n  {goal}.\n"));
         assert_eq!((line, found), (3, column), "{goal}");
@@ -29,11 +32,14 @@ fn a_name_of_swi_prolog_is_refused_where_it_stands() {
 
 #[test]
 fn a_name_is_refused_in_a_goal_a_table_and_a_pattern() {
-    let run = Folder::with("a.pl", "p.").run(&["query", "a.pl", "nth0(0, [a], a)"]);
-    run.exits(2).says("`nth0/3` is not supported");
-    for source in [":- table last/2.", "%query: last(i,o).\np."] {
-        check("a.pl", source).exits(2).says("`last/2` is not");
-    }
+    let run = Folder::with("a.pl", "p.").run(&["query", "a.pl", "vertices([], _)"]);
+    run.exits(2).says("`vertices/2` is not supported");
+    check("a.pl", "%query: vertices(i,o).\np.")
+        .exits(2)
+        .says("`vertices/2` is not");
+    check("a.pl", ":- table last/2.")
+        .exits(2)
+        .says("no clauses for `last/2`");
 }
 
 #[test]
@@ -41,25 +47,25 @@ fn what_would_load_as_another_program_is_refused() {
     for (sentence, says) in [
         ("goal_expansion(a, b).", "`goal_expansion/2`"),
         ("term_expansion(a, _, b, _) :- true.", "`term_expansion/4`"),
-        ("m:q(1).", "qualified head"),
-        ("m:(q :- true).", "qualified head"),
-        ("q --> [a].", "grammar rules"),
         ("q(_) => true.", "`=>`"),
         ("[q(1), q(2)].", "a list of clauses"),
         ("q('.'(a, [])).", "`'.'/2`"),
-        (":- if(true).", "`:- if`"),
-        (":- endif.", "`:- endif`"),
+        (":- if(true).", "no `:- endif`"),
+        (":- if(p(a)). :- endif.", "this condition"),
+        ("lists:q(1).", "a module of SWI-Prolog"),
+        ("user:term_expansion(a, b).", "`term_expansion/2`"),
+        ("q --> 1.", "a nonterminal"),
+        (":- table q(_, min).", "`name/arity`"),
+        (":- endif.", "no `:- if`"),
         (":- encoding(iso_latin_1).", "`encoding/1`"),
         (":- module(late, []).", "must come first"),
         (":- use_module(library(clpfd)).", "`library(clpfd)`"),
-        (":- use_module(library(dcg/basics)).", "library"),
         (":- use_module(library(lists), [p/1]).", "imported by name"),
         (":- set_prolog_flag(back_quotes, string).", "`back_quotes`"),
-        (":- meta_predicate p(0).", "qualifies an argument"),
         (":- p(b), op(200, xfx, foo).", "`op/3`"),
         (":- op(200, xf, +).", "both an infix and a postfix"),
         (":- op(200, xfx, (a, b)).", "cannot be made an operator"),
-        (":- table p/1 as subsumptive.", "`as`"),
+        (":- table p/1 as subsumptive.", "`name/arity`"),
         (":- expects_dialect(sicstus).", "`expects_dialect/1`"),
         (":- last(a, a). last(a, a).", "before its clauses"),
         (":- last(a, a). :- dynamic last/2.", "before its clauses"),
@@ -166,21 +172,42 @@ fn the_table_has_every_name_of_the_installed_swi_prolog() {
 }
 
 #[test]
-fn a_library_that_may_be_loaded_brings_nothing_that_is_not_refused() {
-    let exports = "forall(member(L, [aggregate, apply, assoc, dif, error, lists, ordsets, pairs]),
-        (use_module(library(L)),
+fn a_library_that_may_be_loaded_brings_nothing_that_is_silently_missing() {
+    let exports = "forall(member(L, [aggregate, apply, apply_macros, assoc, backcomp, charsio,
+            ctypes, dcg/basics, dcg/high_order, debug, dif, error, gensym, lists, occurs, ordsets,
+            pairs, random, readutil, solution_sequences, sort, tabling, terms, varnumbers, yall]),
+        (use_module(library(L), []),
          absolute_file_name(library(L), F, [file_type(prolog), access(read)]),
          module_property(M, file(F)), \\+ module_property(M, exported_operators([_|_])),
          module_property(M, exports(Es)),
-         forall(member(N/A, Es), (functor(H, N, A), format('~w ~q~n', [L, H])))))";
+         forall(member(N/A, Es),
+                (functor(H, N, A), format('~w ~W~n', [L, H, [quoted(true), ignore_ops(true)]])))))";
     let Some(text) = swi_prolog(&Folder::new(), &["-g", exports, "-t", "halt"]) else {
         return;
     };
-    assert!(text.lines().count() > 100);
-    for (library, goal) in text.lines().filter_map(|line| line.split_once(' ')) {
-        let source = format!(":- use_module(library({library})).\np :- {goal}.");
-        assert_eq!(first_error("a.pl", &source).0, 2, "{goal}");
+    assert!(text.lines().count() > 300);
+    let goals = Vec::from_iter(text.lines().filter_map(|line| line.split_once(' ')));
+    // A file is read no further than its fiftieth error.
+    for library in goals
+        .chunk_by(|a, b| a.0 == b.0)
+        .flat_map(|it| it.chunks(40))
+    {
+        let mut source = format!(":- use_module(library({})).\n", library[0].0);
+        source.extend(library.iter().map(|(_, goal)| format!("p :- {goal}.\n")));
+        let run = check("a.pl", &source);
+        assert!(!run.stderr.contains("has no clauses"), "{}", run.stderr);
     }
+}
+
+#[test]
+fn a_solver_is_refused_by_name_and_its_operators_are_no_syntax_errors() {
+    let source = ":- use_module(library(clpfd)).\np(X) :- X #= 1 + 2.\n";
+    let report = Folder::with("a.pl", source)
+        .run(&["check", "a.pl", "--json"])
+        .exits(2)
+        .json();
+    let message = "`library(clpfd)` is not supported: it solves constraints";
+    assert_eq!(each(&report["diagnostics"], "message"), [message]);
 }
 
 #[test]

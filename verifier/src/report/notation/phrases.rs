@@ -7,7 +7,7 @@ use super::{Language, Notation, prolog_sort};
 use crate::kernel::query::Query;
 use crate::kernel::signature::{Constant, Signature};
 use crate::kernel::term::{Head, Node, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A predicate with a variable for each argument, as a claim about it is written.
 pub struct Call {
@@ -57,22 +57,32 @@ impl Notation {
     }
 
     /// A query's goal, and the values that search gives its variables.
+    /// A variable that stays unbound keeps its name, and gets no equation.
     pub fn solution(&self, signature: &mut Signature, query: &Query, values: &[Term]) -> String {
         self.print(signature, &|printer| {
             let mut equations = Vec::new();
+            let mut unbound = FxHashMap::default();
             for (position, (&domain, &value)) in query.domains.iter().zip(values).enumerate() {
                 let hint = self.query_names.get(position).map_or("", String::as_str);
                 let variable = printer.free_variable(hint, domain)?;
-                let lead = if position == 0 { " gives" } else { "," };
-                equations.push(Piece::text(format!("{lead} {} = ", variable.name)));
-                equations.push(Piece::part(value, Position::Term, super::priority(699)));
+                match printer.signature.terms.node(value) {
+                    Node::Root(Head::Param(name), _) if !unbound.contains_key(&name) => {
+                        unbound.insert(name, variable.clone());
+                    }
+                    _ => {
+                        let lead = if equations.is_empty() { " gives" } else { "," };
+                        equations.push(Piece::text(format!("{lead} {} = ", variable.name)));
+                        equations.push(Piece::part(value, Position::Term, super::priority(699)));
+                    }
+                }
                 printer.bind(variable);
             }
             let counts = values
                 .iter()
                 .map(|&it| printer.signature.terms.parameters(it));
-            for _ in 0..counts.max().unwrap_or(0) {
-                let variable = printer.fresh("", Style::Logic);
+            for name in 0..counts.max().unwrap_or(0) {
+                let variable = unbound.remove(&name);
+                let variable = variable.unwrap_or_else(|| printer.fresh("", Style::Logic));
                 printer.add_parameter(variable);
             }
             printer.write(vec![Piece::text("search for "), formula(query.body)])?;

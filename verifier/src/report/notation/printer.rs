@@ -72,6 +72,7 @@ impl Piece {
 /// The pieces of one node, and how tightly they bind.
 pub type Layout = (Vec<Piece>, u16);
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: String,
     /// Whether the text so far fixes its type.

@@ -244,7 +244,10 @@ impl<S: Store> Writer<'_, S> {
         let is_foreign = |it: char| !it.is_ascii() && !it.is_alphabetic();
         let may_join = |it: char| !"()[]{},| ".contains(it);
         let pair = [last, first];
-        if self.options.is_exact && pair.into_iter().any(is_foreign) && pair.into_iter().all(may_join) {
+        if self.options.is_exact
+            && pair.into_iter().any(is_foreign)
+            && pair.into_iter().all(may_join)
+        {
             return undecided("the spacing of symbols beyond ASCII is not modelled");
         }
         Ok(is_symbolic(last) && is_symbolic(first)
@@ -349,10 +352,7 @@ impl<S: Store> Writer<'_, S> {
                 // `-(a)` would be read as a compound, `-{a}` as a dict and `-1` as a number.
                 let space = Piece::SpaceBefore(if name == "-" { "({0123456789" } else { "({" });
                 let operand = Piece::Operand(first, prefix.right);
-                (
-                    prefix.priority,
-                    vec![functor, space, operand],
-                )
+                (prefix.priority, vec![functor, space, operand])
             }
             (_, 1) if let Some(postfix) = operator(Fixity::Postfix) => (
                 postfix.priority,
