@@ -13,6 +13,8 @@ use std::time::Duration;
 const LIMIT: u64 = 8;
 /// How many cases share a program and a certificate.
 const BATCH: usize = 150;
+const IMPORTS: &str =
+    ":- use_module(library(dcg/basics)).\n:- use_module(library(dcg/high_order)).\n";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Ending {
@@ -34,8 +36,9 @@ fn values(found: &Found) -> Vec<String> {
     answers.map(|binding| binding.value.clone()).collect()
 }
 
+/// Each case is a predicate of its own, so that a query compiles only what the case needs.
 fn call(number: usize) -> String {
-    format!("case({number}, Answer)")
+    format!("case{number}(Answer)")
 }
 
 fn run(program: &mut Program, goal: &str) -> Outcome {
@@ -67,15 +70,25 @@ fn certify(program: &mut Program, goal: &str, limit: Option<u64>, answers: usize
 
 fn run_batch(cases: &[Case]) -> Vec<Outcome> {
     let clause = |(number, case): (usize, &Case)| {
-        format!("case({number}, {}) :- {} .\n", case.variables(), case.goal)
+        format!("case{number}({}) :- {} .\n", case.variables(), case.goal)
     };
-    let text = &String::from_iter(cases.iter().enumerate().map(clause));
+    let clauses = String::from_iter(cases.iter().enumerate().map(clause));
+    let text = &format!("{IMPORTS}{clauses}");
     let options = Options {
         timeout: Some(Duration::from_secs(60)),
         ..Options::default()
     };
-    let mut program = Program::load(Source::Text { name: "a.pl", text }, &options)
-        .unwrap_or_else(|report| panic!("{:#?}", report.diagnostics));
+    let mut program =
+        Program::load(Source::Text { name: "a.pl", text }, &options).unwrap_or_else(|report| {
+            let errors = report
+                .diagnostics
+                .iter()
+                .filter(|it| it.severity == "error");
+            panic!(
+                "{}",
+                String::from_iter(errors.map(|it| format!("{it:?}\n")))
+            )
+        });
     let outcomes = Vec::from_iter((0..cases.len()).map(|it| run(&mut program, &call(it))));
 
     let (mut complete, mut answers) = (Vec::new(), 0);
@@ -141,11 +154,16 @@ fn agree_on(file: &str) {
     let cases = cases::read(file);
     let outcomes = agree(&cases);
     let results = Vec::from_iter(cases.iter().zip(&outcomes));
-    let idle = results.chunk_by(|a, b| a.0.line == b.0.line).filter(|line| {
-        line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
-    });
+    let idle = results
+        .chunk_by(|a, b| a.0.line == b.0.line)
+        .filter(|line| {
+            line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
+        });
     let idle = Vec::from_iter(idle.map(|line| line[0].0.line));
-    assert!(idle.is_empty(), "nothing is undecided on the lines {idle:?}");
+    assert!(
+        idle.is_empty(),
+        "nothing is undecided on the lines {idle:?}"
+    );
 }
 
 macro_rules! files {
@@ -171,7 +189,9 @@ fn exports(source: &str) -> Vec<(String, usize)> {
     let export = |item: &str| {
         let (name, arity) = item.trim().rsplit_once('/').unwrap();
         let arity: usize = arity.parse().unwrap();
-        let (name, arity) = name.strip_suffix('/').map_or((name, arity), |it| (it, arity + 2));
+        let (name, arity) = name
+            .strip_suffix('/')
+            .map_or((name, arity), |it| (it, arity + 2));
         (name.trim_matches(['(', ')', '\'']).to_owned(), arity)
     };
     list.split(',').map(export).collect()

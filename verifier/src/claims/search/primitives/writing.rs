@@ -244,7 +244,10 @@ impl<S: Store> Writer<'_, S> {
         let is_foreign = |it: char| !it.is_ascii() && !it.is_alphabetic();
         let may_join = |it: char| !"()[]{},| ".contains(it);
         let pair = [last, first];
-        if self.options.is_exact && pair.into_iter().any(is_foreign) && pair.into_iter().all(may_join) {
+        if self.options.is_exact
+            && pair.into_iter().any(is_foreign)
+            && pair.into_iter().all(may_join)
+        {
             return undecided("the spacing of symbols beyond ASCII is not modelled");
         }
         Ok(is_symbolic(last) && is_symbolic(first)
@@ -255,12 +258,10 @@ impl<S: Store> Writer<'_, S> {
     }
 
     fn token(&mut self, token: &str) -> Step<()> {
-        if !token.is_empty() {
-            let space = self.needs_space(token)?.then_some(' ');
-            self.text.extend(space);
-            self.text += token;
-            self.space_before = "";
-        }
+        let space = self.needs_space(token)?.then_some(' ');
+        self.text.extend(space);
+        self.text += token;
+        self.space_before = "";
         Ok(())
     }
 
@@ -300,12 +301,10 @@ impl<S: Store> Writer<'_, S> {
                 self.demand_known(self.store.text(text))?;
                 quoted(self.store.text(text), '"')
             }
+            // Without its quotes, a string is never spaced from what is before it.
             Shape::String(text) => {
-                let text = self.store.text(text);
-                if !text.is_empty() {
-                    self.space_before = "";
-                }
-                text.to_owned()
+                self.text += self.store.text(text);
+                String::new()
             }
             Shape::Compound(name, 0) => self.atom(self.store.text(name), 0)?,
             Shape::Compound(name, arity) => return self.compound(term, name, arity, greatest),
@@ -349,10 +348,7 @@ impl<S: Store> Writer<'_, S> {
                 // `-(a)` would be read as a compound, `-{a}` as a dict and `-1` as a number.
                 let space = Piece::SpaceBefore(if name == "-" { "({0123456789" } else { "({" });
                 let operand = Piece::Operand(first, prefix.right);
-                (
-                    prefix.priority,
-                    vec![functor, space, operand],
-                )
+                (prefix.priority, vec![functor, space, operand])
             }
             (_, 1) if let Some(postfix) = operator(Fixity::Postfix) => (
                 postfix.priority,
