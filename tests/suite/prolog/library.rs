@@ -13,6 +13,8 @@ use std::time::Duration;
 const LIMIT: u64 = 8;
 /// How many cases share a program and a certificate.
 const BATCH: usize = 150;
+const IMPORTS: &str =
+    ":- use_module(library(dcg/basics)).\n:- use_module(library(dcg/high_order)).\n";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Ending {
@@ -34,8 +36,9 @@ fn values(found: &Found) -> Vec<String> {
     answers.map(|binding| binding.value.clone()).collect()
 }
 
+/// Each case is a predicate of its own, so that a query compiles only what the case needs.
 fn call(number: usize) -> String {
-    format!("case({number}, Answer)")
+    format!("case{number}(Answer)")
 }
 
 fn run(program: &mut Program, goal: &str) -> Outcome {
@@ -67,15 +70,25 @@ fn certify(program: &mut Program, goal: &str, limit: Option<u64>, answers: usize
 
 fn run_batch(cases: &[Case]) -> Vec<Outcome> {
     let clause = |(number, case): (usize, &Case)| {
-        format!("case({number}, {}) :- {} .\n", case.variables(), case.goal)
+        format!("case{number}({}) :- {} .\n", case.variables(), case.goal)
     };
-    let text = &String::from_iter(cases.iter().enumerate().map(clause));
+    let clauses = String::from_iter(cases.iter().enumerate().map(clause));
+    let text = &format!("{IMPORTS}{clauses}");
     let options = Options {
         timeout: Some(Duration::from_secs(60)),
         ..Options::default()
     };
-    let mut program = Program::load(Source::Text { name: "a.pl", text }, &options)
-        .unwrap_or_else(|report| panic!("{:#?}", report.diagnostics));
+    let mut program =
+        Program::load(Source::Text { name: "a.pl", text }, &options).unwrap_or_else(|report| {
+            let errors = report
+                .diagnostics
+                .iter()
+                .filter(|it| it.severity == "error");
+            panic!(
+                "{}",
+                String::from_iter(errors.map(|it| format!("{it:?}\n")))
+            )
+        });
     let outcomes = Vec::from_iter((0..cases.len()).map(|it| run(&mut program, &call(it))));
 
     let (mut complete, mut answers) = (Vec::new(), 0);

@@ -258,12 +258,10 @@ impl<S: Store> Writer<'_, S> {
     }
 
     fn token(&mut self, token: &str) -> Step<()> {
-        if !token.is_empty() {
-            let space = self.needs_space(token)?.then_some(' ');
-            self.text.extend(space);
-            self.text += token;
-            self.space_before = "";
-        }
+        let space = self.needs_space(token)?.then_some(' ');
+        self.text.extend(space);
+        self.text += token;
+        self.space_before = "";
         Ok(())
     }
 
@@ -303,12 +301,10 @@ impl<S: Store> Writer<'_, S> {
                 self.demand_known(self.store.text(text))?;
                 quoted(self.store.text(text), '"')
             }
+            // Without its quotes, a string is never spaced from what is before it.
             Shape::String(text) => {
-                let text = self.store.text(text);
-                if !text.is_empty() {
-                    self.space_before = "";
-                }
-                text.to_owned()
+                self.text += self.store.text(text);
+                String::new()
             }
             Shape::Compound(name, 0) => self.atom(self.store.text(name), 0)?,
             Shape::Compound(name, arity) => return self.compound(term, name, arity, greatest),
