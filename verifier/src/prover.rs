@@ -76,9 +76,9 @@ pub mod horn {
 /// that is a [`search::Store`] can run the primitives.
 pub mod search {
     pub use crate::claims::search::{
-        MOST_BYTES, MOST_STEPS, NO_DETOUR, TABLE_ORDER,
+        MOST_STEPS, NO_DETOUR, TABLE_ORDER,
         guide::{BASE, Guide, Move, Path, Unguided},
-        heap::{Cell, Heap, Name},
+        heap::{Cell, Heap, MOST_BYTES, Name},
         machine::{Event, Search},
         primitives::{
             PRIMITIVES, Primitive,

@@ -57,7 +57,7 @@ impl<'a> PlainSearch<'a> {
         let read = Mirror::default().within(u64::MAX, |mirror| {
             mirror.declare_new(program);
             let formula = mirror.copy(program, goal.formula);
-            let mut prolog = Prolog::new(&mirror.signature)?;
+            let mut prolog = Prolog::default();
             let call = prolog.query(&mirror.signature, formula, goal.variables.len())?;
             Ok((prolog, call))
         });

@@ -140,7 +140,7 @@ impl Expansion<'_, '_> {
             (Construct::True, _) => Form::True,
             (Construct::Fail, _) => Form::Fail,
             (Construct::Findall, &[item, goal, list]) => {
-                Form::Findall(item, self.goal(module, goal)?, list)
+                Form::Findall(item, self.called(module, goal)?, list)
             }
             (Construct::Captured, &[goal, text]) => Form::Captured(self.goal(module, goal)?, text),
             (Construct::Equal, &[left, right]) => Form::Equal(left, right),
@@ -166,7 +166,7 @@ impl Expansion<'_, '_> {
     ) -> Result<Form, Diagnostic> {
         let negated = match (construct, arguments) {
             (Construct::Once | Construct::Ignore, &[goal]) => {
-                let goal = self.goal(module, goal)?;
+                let goal = self.called(module, goal)?;
                 let otherwise = if construct == Construct::Once {
                     Form::Fail
                 } else {
@@ -174,14 +174,18 @@ impl Expansion<'_, '_> {
                 };
                 return Ok(self.test(goal, [Form::True, otherwise], span));
             }
-            (Construct::Not, &[goal]) => {
+            (Construct::Negation, &[goal]) => {
                 let goal = self.goal(module, goal)?;
+                return Ok(self.not(goal, span));
+            }
+            (Construct::Not, &[goal]) => {
+                let goal = self.called(module, goal)?;
                 return Ok(self.not(goal, span));
             }
             (Construct::Forall, &[condition, action]) => {
                 // A cut in the condition is local to it, and nothing before it has a choice.
                 let (condition, action) =
-                    (self.goal(module, condition)?, self.goal(module, action)?);
+                    (self.called(module, condition)?, self.called(module, action)?);
                 let exception = self.not(action, span);
                 Form::And(condition, self.add(exception, span))
             }
@@ -239,6 +243,14 @@ impl Expansion<'_, '_> {
             Form::SoftIf
         };
         Ok(form(condition, then, otherwise(self)?))
+    }
+
+    /// The argument of a construct that calls a term, and is itself a barrier to cuts.
+    fn called(&mut self, module: ModuleId, goal: ExprId) -> Expanded {
+        match self.written().has_variable_goal(goal) {
+            true => self.meta_call(module, goal, self.tree.span(goal)),
+            false => self.goal(module, goal),
+        }
     }
 
     /// `call(goal)`, for a goal that is not known until it runs.

@@ -47,6 +47,10 @@ impl Closures {
         }
     }
 
+    pub fn is_mentioned(&self, functor: Indicator) -> bool {
+        self.is_mentioned.contains(&functor)
+    }
+
     /// Notes that the user's code calls a predicate or a primitive of this name.
     pub fn note_call(&mut self, name: &str) {
         self.builds_terms = self.builds_terms || BUILDERS.split(' ').any(|it| it == name);

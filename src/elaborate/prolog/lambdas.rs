@@ -1,7 +1,7 @@
 //! Refuses the lambdas whose meaning depends on how SWI-Prolog has loaded `library(yall)`.
 //!
 //! A lambda is copied when it is called, so in `N = 1, maplist([X]>>(X > N), L)` it sees the value
-//! of `N`. But once the library has been loaded by name, SWI-Prolog may compile the lambda into a
+//! of `N`. But once the library is loaded, by name or by a directive that calls a lambda, SWI-Prolog may compile the lambda into a
 //! predicate, in which `N` is a new variable. `N/[X]>>(X > N)` means the same either way.
 
 use super::written::Written;
@@ -50,11 +50,10 @@ pub fn demand_declared_variables(written: Written, clause: &[ExprId]) -> Result<
             continue;
         }
         let free = variables(written, &subterms(written, &free, None));
-        let own = variables(written, &subterms(written, &[parameters], None));
         let outside = variables(written, &subterms(written, clause, Some(lambda)));
         let is_shared =
-            |it: &Symbol| outside.contains(it) && !free.contains(it) && !own.contains(it);
-        if let Some(name) = variables(written, &subterms(written, &[body], None))
+            |it: &Symbol| outside.contains(it) && !free.contains(it);
+        if let Some(name) = variables(written, &subterms(written, &[parameters, body], None))
             .into_iter()
             .find(is_shared)
         {

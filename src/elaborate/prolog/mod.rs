@@ -191,7 +191,11 @@ impl Loader<'_> {
             }
             Effect::Reserve(..) => {}
             Effect::Ask(asking) => {
+                if self.front.compiles_lambdas {
+                    lambdas::demand_declared_variables(self.written(tree), &[asking.goal])?;
+                }
                 let goal = self.closed_goal(tree, asking.module, asking.goal)?;
+                self.front.compiles_lambdas |= asking.position.is_some() && self.may_call_lambda(&goal);
                 return Ok(Some(Question::Goal(goal, asking)));
             }
             Effect::Unchecked(subject, span, why) => {
@@ -199,6 +203,18 @@ impl Loader<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether a goal may reach a lambda of the clauses so far, which only the library can call.
+    fn may_call_lambda(&self, goal: &Goal) -> bool {
+        let Prolog { signature, modules, calls, closures, library, .. } = &*self.front;
+        let arrow = self.program.symbols.find(">>");
+        let has_lambda = arrow.is_some_and(|arrow| closures.is_mentioned((arrow, 2)));
+        let reached = calls.reach(self.program, goal.formula).predicates;
+        reached.iter().map(|it| signature.predicates[it]).any(|it| {
+            library.modules.get("yall") == Some(&it.module)
+                || has_lambda && modules.is_library(it.module) && modules.metas.contains_key(&it)
+        })
     }
 
     /// Refuses a table whose answers would depend on their own absence.

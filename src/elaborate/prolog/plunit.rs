@@ -7,6 +7,7 @@ use super::Loader;
 use super::directives::{Asking, Effect};
 use super::modules::{Kind, ModuleId};
 use super::reading::Reading;
+use super::resolution::UNDECIDED;
 use super::written::Builder;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::prolog::ast::{ExprId, Tree};
@@ -29,8 +30,8 @@ struct Options {
     /// A comparison of all solutions with a list, and whether both are sorted first.
     all: Option<(ExprId, bool)>,
     generators: Vec<ExprId>,
-    /// The goals of `condition` and `setup`.
-    preludes: Vec<ExprId>,
+    conditions: Vec<ExprId>,
+    setups: Vec<ExprId>,
     /// Why the test cannot be run.
     obstacle: Option<&'static str>,
 }
@@ -112,9 +113,13 @@ impl Loader<'_> {
             unit.name,
             self.driver.sources().excerpt(tree.span(name))
         );
+        let module = tree.apply(self.front.modules[reading.module].name, &[], span);
         let mut builder = self.builder(tree, span);
         let mut options = Options::default();
-        for &option in unit.options.iter().chain(&own) {
+        // The unit's options are another term than the test, whatever their variables are called.
+        let renaming = &mut Default::default();
+        let shared = Vec::from_iter(unit.options.iter().map(|&it| builder.renamed(it, renaming)));
+        for option in shared.into_iter().chain(own) {
             options.read(&builder, option)?;
         }
         if let Some(why) = options.obstacle {
@@ -122,7 +127,7 @@ impl Loader<'_> {
         }
         let body = body.unwrap_or_else(|| builder.apply("true", &[]));
         Ok(Some(Effect::Ask(Asking {
-            goal: options.goal(&mut builder, body)?,
+            goal: options.goal(&mut builder, module, body)?,
             module: reading.module,
             span,
             subject: Some(subject),
@@ -143,7 +148,8 @@ impl Options {
                 self.all = Some((comparison, kind == "set"))
             }
             Some(("forall", &[generator])) => self.generators.push(generator),
-            Some(("condition" | "setup", &[goal])) => self.preludes.push(goal),
+            Some(("condition", &[goal])) => self.conditions.push(goal),
+            Some(("setup", &[goal])) => self.setups.push(goal),
             Some(("blocked" | "fixme", [_])) => self.obstacle = Some("the test is blocked"),
             Some(("throws" | "error" | "exception", [_]) | ("error", [_, _])) => {
                 self.obstacle = Some("the test expects an exception, and those are not supported")
@@ -154,7 +160,7 @@ impl Options {
     }
 
     /// The goal that succeeds exactly if the test passes.
-    fn goal(&self, builder: &mut Builder, body: ExprId) -> Result<ExprId, Diagnostic> {
+    fn goal(&self, builder: &mut Builder, module: ExprId, body: ExprId) -> Result<ExprId, Diagnostic> {
         let expectations = [!self.checks.is_empty(), self.must_fail, self.all.is_some()];
         if expectations.iter().filter(|&&it| it).count() > 1 {
             return Err(Diagnostic::error(
@@ -169,16 +175,26 @@ impl Options {
             .reduce(|all, one| builder.apply(",", &[all, one]));
         let mut goal = match (checks, self.all) {
             (Some(checks), _) => builder.apply("->", &[body, checks]),
-            (_, Some((comparison, is_set))) => all(builder, body, comparison, is_set)?,
+            (_, Some((comparison, is_set))) => {
+                let body = builder.apply(":", &[module, body]);
+                all(builder, body, comparison, is_set)?
+            }
             _ if self.must_fail => builder.apply("\\+", &[body]),
             _ => body,
         };
-        // plunit passes over a test whose condition fails. Here nothing is skipped, so that fails.
-        for &prelude in self.preludes.iter().rev() {
-            goal = builder.apply("->", &[prelude, goal]);
+        for &setup in self.setups.iter().rev() {
+            goal = builder.apply("->", &[setup, goal]);
+        }
+        // plunit passes over a test whose condition fails, and here nothing is skipped.
+        for &condition in self.conditions.iter().rev() {
+            let why = builder.apply("the condition of a test fails", &[]);
+            let branches = [builder.apply("->", &[condition, goal]), builder.system(UNDECIDED, &[why, condition])];
+            goal = builder.apply(";", &branches);
         }
         for &generator in self.generators.iter().rev() {
-            goal = builder.apply("forall", &[generator, goal]);
+            let failure = builder.apply("\\+", &[goal]);
+            let exception = builder.apply(",", &[generator, failure]);
+            goal = builder.apply("\\+", &[exception]);
         }
         Ok(goal)
     }
@@ -197,14 +213,14 @@ fn all(
             .error(comparison, "expected a comparison with a list"));
     };
     let mut lists = [builder.variable(), expected];
-    let mut goals = vec![builder.apply("findall", &[term, body, lists[0]])];
+    let mut goals = vec![builder.system("findall", &[term, body, lists[0]])];
     for list in lists.iter_mut().filter(|_| is_set) {
         let sorted = builder.variable();
         goals.push(builder.system("sort", &[*list, sorted]));
         *list = sorted;
     }
     goals.push(match &builder.symbols[sign] {
-        "=" | "==" | "=@=" => builder.tree.apply(sign, &lists, builder.span),
+        name @ ("=" | "==" | "=@=") => builder.system(&name.to_owned(), &lists),
         _ => {
             let sign = builder.tree.apply(sign, &[], builder.span);
             builder.system("maplist", &[sign, lists[0], lists[1]])

@@ -13,6 +13,8 @@ use crate::logic::{Claim, Constant, Control, Expectation, Goal, Query, Statement
 use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::prolog::ast::{ExprId, Tree};
 
+const WHOLE_PROGRAM: &str = "the goal sees the clauses below it";
+
 /// An item of `check`, other than a claim.
 pub enum Question {
     Goal(Goal, Asking),
@@ -45,7 +47,7 @@ impl Loader<'_> {
         let root = expansion.goal(module, id)?;
         let (body, span) = (expansion.body, tree.span(id));
         let mut lowering = Lowering::new(self, tree, &body, span);
-        let (formula, outline) = lowering.query(root, span)?;
+        let (formula, outline) = lowering.query(id, root, span)?;
         let variables = lowering.variables;
         let is_shown = |&name: &_| !self.program.symbols[name].starts_with('_');
         Ok(Goal {
@@ -166,23 +168,25 @@ impl Loader<'_> {
 
     /// Hands the questions and the claims to the driver, in source order.
     pub fn ask_all(&mut self, tree: &Tree, questions: Vec<Question>, files: &[(FileId, ModuleId)]) {
+        let mut early = Vec::new();
         for question in &questions {
-            if let Question::Goal(goal, asking) = question
-                && let Some(position) = asking.position
-                && let Err(error) = self.demand_clauses_first(goal, position, asking.span)
-            {
-                self.driver.report(error);
-            }
+            let is_early = match question {
+                Question::Goal(goal, asking) if let Some(position) = asking.position => {
+                    self.demand_clauses_first(goal, position, asking.span)
+                }
+                _ => Ok(false),
+            };
+            early.push(is_early.map_err(|error| self.driver.report(error)) == Ok(true));
         }
         let mut claims = self.claims(files).into_iter().peekable();
-        for question in questions {
+        for (question, is_early) in questions.into_iter().zip(early) {
             let place = question.span();
             let is_earlier = |it: &Claim| it.span.file == place.file && it.span.start < place.start;
             while let Some(claim) = claims.next_if(is_earlier) {
                 self.driver.claim(claim);
             }
             match question {
-                Question::Goal(goal, asking) => self.ask(tree, goal, asking),
+                Question::Goal(goal, asking) => self.ask(tree, goal, asking, is_early),
                 Question::Unchecked(subject, span, why) => {
                     self.driver.leave_unchecked(&subject, span, why)
                 }
@@ -193,7 +197,9 @@ impl Loader<'_> {
         }
     }
 
-    fn ask(&mut self, tree: &Tree, goal: Goal, asking: Asking) {
+    fn ask(&mut self, tree: &Tree, goal: Goal, asking: Asking, is_early: bool) {
+        let mut conditions = self.front.conditions_of(self.program, goal.formula);
+        conditions.extend(is_early.then(|| WHOLE_PROGRAM.to_owned()));
         let written = || self.driver.sources().excerpt(tree.span(asking.goal));
         let query = Query {
             expectation: Expectation::Count {
@@ -202,7 +208,7 @@ impl Loader<'_> {
                 attempts: 1,
             },
             subject: asking.subject.unwrap_or_else(written),
-            conditions: self.front.conditions_of(self.program, goal.formula),
+            conditions,
             goal: self.settled(goal),
             span: asking.span,
         };
@@ -210,12 +216,13 @@ impl Loader<'_> {
     }
 
     /// Refuses a goal that SWI-Prolog runs at this position, if that would spoil what comes later.
+    /// Otherwise it says whether the goal can reach a clause below it.
     fn demand_clauses_first(
         &mut self,
         goal: &Goal,
         position: usize,
         span: Span,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<bool, Diagnostic> {
         let front = &*self.front;
         let definition = |constant| {
             let predicate = front.signature.predicates[&constant];
@@ -227,7 +234,10 @@ impl Loader<'_> {
                 .and_then(|it| it.clauses)
                 .is_some_and(|(_, last)| last > position)
         };
-        for predicate in front.calls.reach(self.program, goal.formula).predicates {
+        let uses = front.calls.reach(self.program, goal.formula);
+        let is_procedural = uses.control(self.program) != Control::Logical;
+        let is_early = uses.predicates.iter().any(is_unfinished);
+        for predicate in uses.predicates {
             let indicator = front.signature.predicates[&predicate].indicator;
             let name = indicator_text(self.program, indicator);
             let origin = names::origin(&self.program.symbols[indicator.0], indicator.1);
@@ -245,12 +255,16 @@ impl Loader<'_> {
                 _ if self.program[predicate].tabled && callees().iter().any(is_unfinished) => {
                     format!("this goal may fill the table of `{name}` before its clauses are read")
                 }
+                // Without those clauses, a cut or a negation could give the opposite verdict.
+                _ if is_procedural && is_unfinished(&predicate) => {
+                    format!("this goal may call `{name}` before all its clauses are read")
+                }
                 _ => continue,
             };
             return Err(
                 Diagnostic::error(span, message).with_note("move the goal below those clauses")
             );
         }
-        Ok(())
+        Ok(is_early)
     }
 }

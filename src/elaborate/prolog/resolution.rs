@@ -10,6 +10,9 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::prolog::COMPARISONS;
 use lollicert_verify::prover::search::Primitive;
 
+/// The one primitive with a `$` that a translation may call, as `system:'$undecided'`.
+pub const UNDECIDED: &str = "$undecided";
+
 /// A goal that becomes a formula of its own, and no call.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Construct {
@@ -24,6 +27,9 @@ pub enum Construct {
     Exists,
     True,
     Fail,
+    /// `\+`, whose goal is part of the body.
+    Negation,
+    /// `not/1`, which calls a term.
     Not,
     Once,
     Ignore,
@@ -57,7 +63,8 @@ impl Construct {
             ("^", 2) => Exists,
             ("true", 0) => True,
             ("fail" | "false", 0) => Fail,
-            ("\\+" | "not" | "tnot", 1) => Not,
+            ("\\+", 1) => Negation,
+            ("not" | "tnot", 1) => Not,
             ("once", 1) => Once,
             ("ignore", 1) => Ignore,
             ("forall", 2) => Forall,
@@ -76,6 +83,11 @@ impl Construct {
             (_, 2) if let Some(it) = COMPARISONS.iter().find(|it| it.0 == name) => Compare(it.1),
             _ => self::Primitive::named(name, arity).map(|_| Primitive)?,
         })
+    }
+
+    fn is_logical(self) -> bool {
+        use Construct::*;
+        matches!(self, And | Or | Exists | True | Fail | Equal | Is | Compare(_))
     }
 
     /// Whether its parts belong to the body around it, so that a cut in them may be that body's.
@@ -106,8 +118,11 @@ impl Loader<'_> {
         let (name, arity) = (&self.program.symbols[indicator.0], indicator.1);
         let origin = names::origin(name, arity);
         let is_library = modules.is_library(module);
-        let is_hidden = name.starts_with('$') && !is_library;
-        if let Some(construct) = Construct::named(name, arity).filter(|_| !is_hidden) {
+        let is_lent = name == UNDECIDED && modules[module].kind == Kind::System;
+        let is_hidden = name.starts_with('$') && !is_library && !is_lent;
+        let construct = Construct::named(name, arity).filter(|_| !is_hidden);
+        // Whether a declaration hides a built-in depends on which it is, unless it is the logic's.
+        if let Some(construct) = construct.filter(|it| visible.is_none() || it.is_logical()) {
             return Meaning::Construct(construct);
         }
         match (visible, origin) {
@@ -115,6 +130,7 @@ impl Loader<'_> {
             (Some(declared), None | Some(Origin::Library(_))) => {
                 return Meaning::Predicate(declared);
             }
+            (Some(_), Some(origin)) => return Meaning::Refused(origin),
             (None, None) if !is_library => return Meaning::Undefined,
             _ => {}
         }

@@ -2,7 +2,8 @@
 
 use super::signature::Indicator;
 use crate::limits::deep;
-use crate::logic::Symbols;
+use crate::logic::{Symbol, Symbols};
+use rustc_hash::FxHashMap;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::prolog::ast::{Expr, ExprId, Tree};
 use crate::syntax::prolog::{CONS, NIL};
@@ -120,20 +121,32 @@ impl<'a> Written<'a> {
         Some(parts.join("/"))
     }
 
-    /// Whether a term means the same in a body as under `call/1`. A cut does not, and nor does a
-    /// variable, which may be bound to one by then.
+    /// Whether a variable stands as a goal inside a term. Once the term is called, the variable's
+    /// value is part of its control, and may be a cut or a conditional.
+    pub fn has_variable_goal(self, id: ExprId) -> bool {
+        let mut pending = vec![id];
+        while let Some(id) = pending.pop() {
+            match self.compound(id) {
+                Some(("," | ";" | "|" | "->" | "*->" | ":", parts @ [_, _])) => pending.extend(parts),
+                Some(("\\+", parts @ [_])) => pending.extend(parts),
+                _ if matches!(self.tree.expr(id), Expr::Variable(_)) => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Whether a term means the same in a body as under `call/1`, which is a barrier to cuts.
     pub fn is_plain_goal(self, id: ExprId) -> bool {
         let mut pending = vec![id];
         while let Some(id) = pending.pop() {
             match self.compound(id) {
                 None | Some(("!" | NIL, []) | ("^", [_, _])) => return false,
-                Some(("," | ";" | "|" | "->" | "*->", parts @ [_, _])) => pending.extend(parts),
-                Some((":", &[module, goal])) if self.atom(module).is_some() => pending.push(goal),
-                Some((":", [_, _])) => return false,
+                Some(("," | ";" | "|" | "->" | "*->" | ":", parts @ [_, _])) => pending.extend(parts),
                 _ => {}
             }
         }
-        true
+        !self.has_variable_goal(id)
     }
 }
 
@@ -174,6 +187,19 @@ impl Builder<'_> {
         *self.variables += 1;
         let name = self.symbols.intern(&format!("{MADE}{}", self.variables));
         self.tree.push(Expr::Variable(Some(name)), self.span)
+    }
+
+    /// A copy of a term, with a new variable for each in `renaming` and for each that is not there yet.
+    pub fn renamed(&mut self, id: ExprId, renaming: &mut FxHashMap<Symbol, ExprId>) -> ExprId {
+        if let Expr::Variable(Some(name)) = self.tree.expr(id) {
+            return *renaming.entry(name).or_insert_with(|| self.variable());
+        }
+        let Some((name, parts)) = self.tree.compound(id) else {
+            return id;
+        };
+        let mut parts = parts.to_vec();
+        deep(|| parts.iter_mut().for_each(|part| *part = self.renamed(*part, renaming)));
+        self.tree.apply(name, &parts, self.tree.span(id))
     }
 
     /// `[items…|tail]`

@@ -52,6 +52,7 @@ impl Machine {
         own + self.memory.bytes()
             + self.string_bytes
             + self.bags.bytes
+            + self.written.bytes()
             + self.context.bytes()
             + self.forward.bytes()
             + self.tabling.bytes()

@@ -7,7 +7,7 @@
 use super::{Machine, Surroundings};
 use crate::engine::Stop;
 use crate::engine::code::{Address, FAIL, PrimitiveCall};
-use crate::limits::Deadline;
+use crate::limits::{Deadline, abandon};
 use crate::logic::{Declaration, Program, Symbol};
 use crate::source::{Diagnostic, Span};
 use crate::unify::{Cell, Functor, Memory, Tag};
@@ -105,6 +105,9 @@ impl Store for Terms<'_> {
         self.steps.set(self.steps.get().wrapping_add(1));
         if self.steps.get().is_multiple_of(STEPS_BETWEEN_CLOCKS) {
             self.deadline.enforce();
+            if self.memory.heap.len() > self.memory.ceiling {
+                abandon("the heap is full");
+            }
         }
     }
 

@@ -59,6 +59,7 @@ fn a_meta_predicate_gets_its_callers_module() {
         ),
     ]);
     assert_eq!(answer(&folder, "run(local, X)"), "X = 1");
+    assert_eq!(answer(&folder, "seen(M:a, X)"), "X = M:a");
     assert_eq!(answer(&folder, "_G = tools:local, run(_G, X)"), "X = 2");
     assert_eq!(
         answer(&folder, "seen(a, X), seen(m:n:b, Y)"),

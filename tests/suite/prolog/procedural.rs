@@ -66,7 +66,8 @@ fn goal(level: usize, depth: usize, source: &mut Gen) -> String {
         // The goal is known only when it runs. Its variable is named after it, so that none is shared.
         15 => {
             let variable = format!("G{}", u32::arbitrary(source));
-            format!("({variable} = {a}, {variable})")
+            let user = pick(&["@", "once((#, @))", "not((@ ; #))", "findall(X, (#, @), Z)"], source);
+            format!("({variable} = ({a}), {})", user.replace('@', &variable).replace('#', &b))
         }
         16 => format!("phrase(({{{a}}}, [a], ({{{b}}} | !, [b])), [a|_], _)"),
         17 => format!("aggregate_all(count, {a}, {list})"),

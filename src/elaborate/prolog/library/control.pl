@@ -101,7 +101,13 @@ unknown(G) :-
 
 % The argument of a user's meta-predicate, with exactly one module.
 '$qualified'(Module, Term, Qualified) :-
-    (   nonvar(Term), Term = Inner:Rest, atom(Inner) -> '$qualified'(Inner, Rest, Qualified)
+    (   nonvar(Term), Term = Outer:Rest
+    ->  ( atom(Outer) -> innermost(Outer, Rest, Qualified) ; Qualified = Term )
+    ;   Qualified = Module:Term
+    ).
+
+innermost(Module, Term, Qualified) :-
+    (   nonvar(Term), Term = Inner:Rest, atom(Inner) -> innermost(Inner, Rest, Qualified)
     ;   Qualified = Module:Term
     ).
 

@@ -13,6 +13,18 @@ use std::rc::Rc;
 /// What a name costs besides its text, in bytes.
 const NAME_BYTES: usize = 64;
 
+/// The heap looks at its own size once in so many steps.
+const STEPS_BETWEEN_SIZES: u64 = 1 << 12;
+/// A machine may take no more memory, in bytes.
+pub const MOST_BYTES: usize = 2 << 30;
+
+/// Abandons a search that has grown to this size, if that is too large.
+pub fn demand_room(bytes: usize) {
+    if bytes > MOST_BYTES {
+        Stop::Limit("a search takes too much memory").now()
+    }
+}
+
 /// A text's number in a [`Heap`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name(u32);
@@ -76,7 +88,17 @@ impl Heap {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..]) + size_of_val(&self.trail[..]) + self.name_bytes
+        let lists = size_of_val(&self.trail[..]) + size_of_val(&self.equations[..]);
+        size_of_val(&self.cells[..]) + lists + self.name_bytes + self.output.bytes()
+    }
+
+    /// One primitive can build more than all the steps before it.
+    #[cold]
+    fn check_limits(&self) {
+        if self.steps.get() > self.most_steps {
+            Stop::Limit("a search takes too many steps").now()
+        }
+        demand_room(self.bytes());
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -222,6 +244,7 @@ impl Store for Heap {
     }
 
     fn name(&mut self, text: &str) -> Name {
+        self.steps.set(self.steps.get() + text.len() as u64);
         if let Some(&known) = self.names.get(text) {
             return known;
         }
@@ -275,8 +298,8 @@ impl Store for Heap {
     #[inline]
     fn spend(&self) {
         self.steps.set(self.steps.get() + 1);
-        if self.steps.get() > self.most_steps {
-            Stop::Limit("a search takes too many steps").now()
+        if self.steps.get() > self.most_steps || self.steps.get().is_multiple_of(STEPS_BETWEEN_SIZES) {
+            self.check_limits();
         }
     }
 

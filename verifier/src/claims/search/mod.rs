@@ -27,7 +27,7 @@ pub mod template;
 
 use crate::claims::Evidence;
 use crate::claims::horn::conditions::OCCURS_CHECK;
-use crate::fault::{Checked, Stop, ensure, reject};
+use crate::fault::{Checked, ensure, reject};
 use crate::format::record::Fields;
 use crate::kernel::query::Query;
 use crate::kernel::signature::Signature;
@@ -44,8 +44,6 @@ use template::Template;
 
 /// No program's searches may take more steps together, whatever its records ask for.
 pub const MOST_STEPS: u64 = 20_000_000_000;
-/// Nor may the machine take more memory, in bytes.
-pub const MOST_BYTES: usize = 2 << 30;
 
 /// The condition of an answer whose path leaves alternatives out.
 pub const NO_DETOUR: &str = "search does not diverge or stop before it comes to this answer";
@@ -92,10 +90,7 @@ impl Searches {
             "`{}` needs a Prolog program",
             record.tag
         );
-        let prolog = match &mut self.prolog {
-            Some(prolog) => prolog,
-            none => none.insert(Prolog::new(record.signature)?),
-        };
+        let prolog = self.prolog.get_or_insert_default();
         let call = match &mut self.section.query {
             Some(call) => call,
             none => {
@@ -150,9 +145,7 @@ fn solve(
     guide: &mut impl Guide,
 ) -> Checked<Option<Template>> {
     loop {
-        if prolog.bytes() > MOST_BYTES {
-            Stop::Limit("a search takes too much memory").now()
-        }
+        heap::demand_room(prolog.bytes());
         match prolog.advance(search, guide) {
             Ok(Event::Paused) => {}
             Ok(Event::Solved) => return Ok(Some(prolog.machine.solution(search))),

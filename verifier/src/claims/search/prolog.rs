@@ -12,6 +12,8 @@ use crate::fault::Checked;
 use crate::kernel::signature::{Constant, Signature};
 use crate::kernel::term::Term;
 
+/// Once it has a query, no clause and no role may be added to the program.
+#[derive(Default)]
 pub struct Prolog {
     catalogue: Catalogue,
     code: Code,
@@ -20,16 +22,6 @@ pub struct Prolog {
 }
 
 impl Prolog {
-    /// No clause and no role may be added to the signature afterward.
-    pub fn new(signature: &Signature) -> Checked<Self> {
-        Ok(Prolog {
-            catalogue: Catalogue::new(signature)?,
-            code: Code::default(),
-            machine: Machine::default(),
-            tables: Tables::default(),
-        })
-    }
-
     pub fn reader<'a>(&'a mut self, signature: &'a Signature) -> Reader<'a> {
         let heap = &mut self.machine.heap;
         Reader::new(signature, &mut self.catalogue, &mut self.code, heap)
@@ -37,6 +29,7 @@ impl Prolog {
 
     /// The call that solves `∃x̄. G`, with an argument for each of its `count` variables.
     pub fn query(&mut self, signature: &Signature, formula: Term, count: usize) -> Checked<Call> {
+        self.catalogue.extend(signature)?;
         let procedure = self.reader(signature).query(formula, count)?;
         let variables = (0..count as u32).map(Cell::Variable);
         Ok((procedure, Template::from_iter(variables)))

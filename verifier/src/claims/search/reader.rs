@@ -17,6 +17,8 @@ use rustc_hash::FxHashMap;
 /// What is known of a program's constants.
 #[derive(Default)]
 pub struct Catalogue {
+    /// How many constants are known to be Prolog.
+    checked: usize,
     /// The clauses of each predicate that has no procedure yet.
     clauses: FxHashMap<Constant, Vec<Constant>>,
     procedures: FxHashMap<Constant, ProcedureId>,
@@ -25,10 +27,9 @@ pub struct Catalogue {
 }
 
 impl Catalogue {
-    /// Files the program's clauses. A section's constants are none.
-    pub fn new(signature: &Signature) -> Checked<Self> {
-        let mut catalogue = Catalogue::default();
-        for constant in signature.constants() {
+    /// Checks the constants that are new, and files the clauses among them.
+    pub fn extend(&mut self, signature: &Signature) -> Checked {
+        for constant in signature.constants().skip(self.checked) {
             let declaration = &signature[constant];
             let is_prolog = match declaration.class {
                 Class::Sort => constant.0 == 0,
@@ -37,23 +38,21 @@ impl Catalogue {
                 Class::Clause(Modality::Unrestricted) => {
                     let (_, head, _) = parts(signature, constant)?;
                     let predicate = predicate(signature, head)?;
-                    catalogue
-                        .clauses
-                        .entry(predicate)
-                        .or_default()
-                        .push(constant);
+                    self.clauses.entry(predicate).or_default().push(constant);
                     declaration.roles.is_empty()
                 }
                 _ => false,
             };
             ensure!(is_prolog, "{} is not Prolog", signature.name(constant));
         }
-        Ok(catalogue)
+        self.checked = signature.declarations.len();
+        Ok(())
     }
 
     /// Forgets the constants from this number on, which were a section's.
     pub fn truncate(&mut self, declared: usize) {
         let is_kept = |constant: &Constant| (constant.0 as usize) < declared;
+        self.checked = self.checked.min(declared);
         self.procedures.retain(|constant, _| is_kept(constant));
         self.functors.retain(|_, constant| is_kept(constant));
     }

@@ -207,9 +207,8 @@ impl Printer<'_> {
     /// Whether no other constant is written as this one is, nor is any built-in goal.
     fn is_unmistakable(&self, constant: Constant) -> bool {
         let declaration = &self.signature[constant];
-        let is_twin = |&other: &Constant| {
-            other != constant && self.signature[other].classifier == declaration.classifier
-        };
+        let kind = |it: Constant| (self.signature[it].class, self.signature.arity(it));
+        let is_twin = |&other: &Constant| other != constant && kind(other) == kind(constant);
         let homonyms = self.notation.homonyms(self.signature, constant);
         self.signature.terms.fuel.spend(homonyms.len() - 1);
         // A primitive is written as its functor is.

@@ -10,7 +10,7 @@ pub const WRITTEN_CONS: &str = "[|]";
 pub const NIL: &str = "[]";
 
 /// No text grows longer, in bytes.
-const LONGEST_TEXT: usize = 1 << 28;
+const LONGEST_TEXT: usize = 1 << 24;
 
 /// Why a search cannot go on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -143,6 +143,8 @@ pub fn functor_text(name: &str, arity: usize) -> &str {
 struct Stream {
     text: String,
     column: usize,
+    /// Of a capture: the size of those around it.
+    below: usize,
 }
 
 /// Where `'$write'` writes: to the innermost open capture, or else to the user.
@@ -170,12 +172,20 @@ impl Output {
         user.map_or(String::new(), |it| std::mem::take(&mut it.text))
     }
 
+    /// The size of the open captures.
+    pub fn bytes(&self) -> usize {
+        self.captures.last().map_or(0, |it| it.below + it.text.len())
+    }
+
     pub fn is_capturing(&self) -> bool {
         !self.captures.is_empty()
     }
 
     pub fn open_capture(&mut self) {
-        self.captures.push(Stream::default());
+        self.captures.push(Stream {
+            below: self.bytes(),
+            ..Stream::default()
+        });
     }
 
     pub fn close_capture(&mut self) -> String {

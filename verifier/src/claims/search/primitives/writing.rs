@@ -77,6 +77,8 @@ pub fn write<S: Store>(store: &mut S, term: S::Term, options: S::Term) -> Step<(
         return undecided("writing to `user_output` while output is captured is not modelled");
     }
     let text = text(store, term, options, usize::MAX)?;
+    // A long atom is one piece, and must not count as one step.
+    text.bytes().for_each(|_| store.spend());
     store.output().write(&text)
 }
 
