@@ -1,7 +1,7 @@
 //! `lollicert completion`
 
 use super::{Common, say, say_json, show_messages};
-use crate::completion::{Completion, as_prolog, definitions, predicates};
+use crate::completion::{Completion, as_prolog, definitions, library_files, predicates};
 use crate::logic::{Constant, Language, Program};
 use crate::report::{Message, Status};
 use crate::session::{Purpose, Session};
@@ -14,11 +14,14 @@ use std::path::PathBuf;
 #[command(after_help = "Example: lollicert completion examples/peano.pl plus")]
 pub struct Complete {
     file: PathBuf,
-    /// NAME or NAME/ARITY [default: every predicate]
+    /// NAME or NAME/ARITY [default: each of the program's own]
     predicate: Option<String>,
     /// Print the optimised form as a Prolog program that runs
     #[arg(long)]
     prolog: bool,
+    /// List the predicates that the program takes from Prolog's library too
+    #[arg(long, conflicts_with = "prolog")]
+    library: bool,
     #[command(flatten)]
     common: Common,
 }
@@ -77,7 +80,7 @@ impl Complete {
             .iter()
             .map(|definition| definition.describe(program))
             .collect();
-        let program = self.prolog.then(|| as_prolog(program, &definitions));
+        let program = self.prolog.then(|| as_prolog(program, &definitions)).transpose()?;
         Ok(CompletionReport {
             predicates,
             program,
@@ -86,8 +89,10 @@ impl Complete {
     }
 
     fn choose(&self, program: &mut Program) -> Result<Vec<Constant>, String> {
-        let all: Vec<_> = predicates(program).collect();
+        let mut all: Vec<_> = predicates(program).collect();
         let Some(wanted) = &self.predicate else {
+            let library = library_files(program);
+            all.retain(|it| self.library || !library.contains_key(it));
             return Ok(all);
         };
         let is_wanted = |&predicate: &Constant| {

@@ -37,6 +37,9 @@ pub struct Explain {
     /// Show only the claims about the predicate NAME
     #[arg(long, value_name = "NAME")]
     claim: Option<String>,
+    /// Show the inside of Prolog's library predicates too
+    #[arg(long)]
+    library: bool,
     #[command(flatten)]
     common: Common,
 }
@@ -136,7 +139,14 @@ impl Explain {
         bytes: &[u8],
     ) -> Option<Explanation> {
         let path = self.source.as_ref().or(self.program.as_ref());
-        let loaded = path.and_then(|path| session.load(path));
+        let mut loaded = path.and_then(|path| session.load(path));
+        if let (Some(loaded), Some(program)) = (&mut loaded, verdict.programs.last()) {
+            // A goal may have added clauses of the library to the program.
+            for goal in &program.loaded_for {
+                session.goal(loaded, goal);
+            }
+            loaded.program.declarations.truncate(loaded.own);
+        }
         let source = loaded.as_ref().map(|loaded| Source {
             program: &loaded.program,
             files: &session.sources,
@@ -148,6 +158,7 @@ impl Explain {
             bytes,
             source: source.as_ref(),
             predicate: self.claim.as_deref(),
+            shows_library: self.library,
             deadline: &session.deadline(),
         });
         explained

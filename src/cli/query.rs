@@ -27,7 +27,7 @@ pub struct Query {
     /// Find all solutions and print only their number
     #[arg(long, group = "extent")]
     count: bool,
-    /// Print the proof term of each solution
+    /// Print the proof term of each solution, or its derivation if it has none
     #[arg(long)]
     proof: bool,
     /// Write a certificate: JSON Lines, or S-expressions if OUT ends in .sexp

@@ -31,8 +31,72 @@ pub enum Instruction {
     Exists(u32),
     Equal(Term, Term),
     Choice(Vec<Vec<Instruction>>),
-    /// An atom, arithmetic, or a connective outside the Horn fragment.
+    /// An atom, arithmetic, a cut, or a connective outside the Horn fragment.
     Solve(Term),
+    Not(Enclosed),
+    /// The variables of the condition are bound in `then` too.
+    If {
+        is_soft: bool,
+        condition: Enclosed,
+        then: Vec<Instruction>,
+        otherwise: Vec<Instruction>,
+    },
+    /// The variables of the goal are bound in the first term too.
+    Findall(Term, Enclosed, Term),
+}
+
+/// A goal that is searched on its own.
+pub struct Enclosed {
+    /// The variables that occur nowhere else.
+    pub locals: Vec<u32>,
+    pub goal: Vec<Instruction>,
+}
+
+impl Instruction {
+    /// Its own terms, without those of its parts.
+    pub fn terms(&self) -> impl Iterator<Item = Term> + use<> {
+        let terms = match *self {
+            Instruction::Equal(a, b) | Instruction::Findall(a, _, b) => [Some(a), Some(b)],
+            Instruction::Solve(goal) => [Some(goal), None],
+            _ => [None, None],
+        };
+        terms.into_iter().flatten()
+    }
+
+    pub fn locals(&self) -> &[u32] {
+        match self {
+            Instruction::Not(inner) | Instruction::Findall(_, inner, _) => &inner.locals,
+            Instruction::If { condition, .. } => &condition.locals,
+            _ => &[],
+        }
+    }
+
+    /// The conjunctions directly inside it.
+    pub fn parts(&self) -> impl Iterator<Item = &Vec<Instruction>> {
+        let parts = match self {
+            Instruction::Choice(branches) => branches.iter().collect(),
+            Instruction::Not(inner) | Instruction::Findall(_, inner, _) => vec![&inner.goal],
+            Instruction::If { condition, then, otherwise, .. } => vec![&condition.goal, then, otherwise],
+            _ => Vec::new(),
+        };
+        parts.into_iter()
+    }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Vec<Instruction>> {
+        let parts = match self {
+            Instruction::Choice(branches) => branches.iter_mut().collect(),
+            Instruction::Not(inner) | Instruction::Findall(_, inner, _) => vec![&mut inner.goal],
+            Instruction::If { condition, then, otherwise, .. } => vec![&mut condition.goal, then, otherwise],
+            _ => Vec::new(),
+        };
+        parts.into_iter()
+    }
+
+    /// Visits it, and all that is inside it.
+    pub fn visit(&self, visit: &mut dyn FnMut(&Instruction)) {
+        visit(self);
+        self.parts().flatten().for_each(|it| it.visit(visit));
+    }
 }
 
 pub struct Variable {
@@ -139,10 +203,14 @@ impl Disjunct {
             builder.conjuncts(formula, premise.outline, 0, &mut instructions);
         }
         let instructions = builder.finish(instructions)?;
-        Some(Disjunct {
+        let mut disjunct = Disjunct {
             variables: builder.variables,
             instructions,
-        })
+        };
+        if program.language == Language::Prolog {
+            disjunct.localise(program, call);
+        }
+        Some(disjunct)
     }
 }
 
@@ -201,8 +269,37 @@ impl Builder<'_> {
                         branches => instructions.push(Instruction::Choice(branches)),
                     }
                 }
+                Node::If(..) | Node::SoftIf(..) | Node::Findall(..) if depth < DEEPEST => {
+                    instructions.push(self.control(formula, outline, depth + 1))
+                }
                 _ => instructions.push(Instruction::Solve(formula)),
             }
+        }
+    }
+
+    /// A negation, a conditional or a `findall`.
+    fn control(&mut self, formula: Term, outline: &Outline, depth: usize) -> Instruction {
+        let node = self.program.terms.node(formula);
+        let is = |term, node| self.program.terms.node(term) == node;
+        let is_negation = matches!(node, Node::If(_, a, b) if is(a, Node::Zero) && is(b, Node::One));
+        let mut part = |formula, position| {
+            let mut goal = Vec::new();
+            self.conjuncts(formula, outline.part(position), depth, &mut goal);
+            self.finish(goal).unwrap_or_else(|| vec![Instruction::Choice(Vec::new())])
+        };
+        let enclosed = |goal| Enclosed { locals: Vec::new(), goal };
+        match node {
+            Node::If(goal, ..) if is_negation => Instruction::Not(enclosed(part(goal, 0))),
+            Node::If(condition, then, otherwise) | Node::SoftIf(condition, then, otherwise) => {
+                Instruction::If {
+                    is_soft: matches!(node, Node::SoftIf(..)),
+                    condition: enclosed(part(condition, 0)),
+                    then: part(then, 1),
+                    otherwise: part(otherwise, 2),
+                }
+            }
+            Node::Findall(item, goal, list) => Instruction::Findall(item, enclosed(part(goal, 1)), list),
+            _ => Instruction::Solve(formula),
         }
     }
 
@@ -260,7 +357,7 @@ impl Builder<'_> {
             }
             let mut needed = Vec::new();
             let mut pending = Vec::new();
-            self.mentions(std::slice::from_ref(&instruction), &mut pending);
+            self.mentions(&instruction, &mut pending);
             while let Some(term) = pending.pop() {
                 if !self.program.terms.has_parameters(term) || !seen.insert(term) {
                     continue;
@@ -293,19 +390,11 @@ impl Builder<'_> {
         placed
     }
 
-    /// The terms of some instructions, with the types of the variables that they bind.
-    fn mentions(&self, instructions: &[Instruction], terms: &mut Vec<Term>) {
-        for instruction in instructions {
-            match instruction {
-                Instruction::Exists(variable) => {
-                    terms.extend(self.variables[*variable as usize].classifier)
-                }
-                Instruction::Equal(left, right) => terms.extend([left, right]),
-                Instruction::Choice(branches) => branches
-                    .iter()
-                    .for_each(|branch| self.mentions(branch, terms)),
-                Instruction::Solve(goal) => terms.push(*goal),
-            }
-        }
+    /// The terms of an instruction, with the types of the variables that it binds.
+    fn mentions(&self, instruction: &Instruction, terms: &mut Vec<Term>) {
+        instruction.visit(&mut |part| match part {
+            Instruction::Exists(variable) => terms.extend(self.variables[*variable as usize].classifier),
+            _ => terms.extend(part.terms()),
+        })
     }
 }

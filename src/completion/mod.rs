@@ -16,15 +16,21 @@
 mod goal;
 mod notation;
 mod program;
+mod scope;
+mod standing;
 
 pub use program::as_prolog;
 
 use crate::engine::residuate::{Placed, residuate};
-use crate::logic::{Class, Constant, Head, Modality, Node, Program, Term};
+use crate::logic::{Class, Constant, Head, Language, Modality, Node, Program, Term};
 use goal::{Disjunct, Form};
 use notation::Notation;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
+use standing::Standing;
+
+const IF_GROUND: &str = "The completion holds if each negation, condition and test is ground when \
+    search reaches it, apart from its own variables.";
 
 /// `∀x̄. p(x̄) ← G`, where the parameters `0..arity` are `x̄`.
 pub struct Definition {
@@ -36,6 +42,7 @@ pub struct Definition {
     optimised: Vec<Disjunct>,
     /// Whether search may also find its atoms among the hypotheses.
     assumable: bool,
+    standing: Standing,
 }
 
 /// A [`Definition`] as text. Each goal is on one line.
@@ -44,7 +51,15 @@ pub struct Completion {
     pub predicate: String,
     pub residuated: String,
     pub optimised: String,
-    pub completion: String,
+    /// None if it would not be true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub completion: Option<String>,
+    /// Why there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unclaimed: Option<String>,
+    /// What it takes for granted of negations, conditions and tests.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proviso: Option<&'static str>,
     /// Whether hypotheses may prove more than the completion says.
     pub assumable: bool,
     /// All three forms, laid out for a terminal.
@@ -53,7 +68,20 @@ pub struct Completion {
 }
 
 /// The definitions of these predicates, from the unrestricted clauses in source order.
-pub fn definitions(program: &mut Program, predicates: &[Constant]) -> Vec<Definition> {
+pub fn definitions(program: &mut Program, wanted: &[Constant]) -> Vec<Definition> {
+    if program.language != Language::Prolog {
+        return define(program, wanted);
+    }
+    // Whether a completion is true depends on all that its predicate calls.
+    let all = Vec::from_iter(predicates(program));
+    let mut definitions = define(program, &all);
+    standing::judge(program, &mut definitions);
+    let wanted = FxHashSet::from_iter(wanted);
+    definitions.retain(|it| wanted.contains(&it.predicate));
+    definitions
+}
+
+fn define(program: &mut Program, predicates: &[Constant]) -> Vec<Definition> {
     let assumable = assumable(program);
     let empty = |&predicate: &Constant| {
         let arity = program.arity(predicate);
@@ -69,6 +97,7 @@ pub fn definitions(program: &mut Program, predicates: &[Constant]) -> Vec<Defini
             residuated: Vec::new(),
             optimised: Vec::new(),
             assumable,
+            standing: Standing::Holds,
         }
     };
     let mut definitions: Vec<_> = predicates.iter().map(empty).collect();
@@ -117,6 +146,28 @@ pub fn predicates(program: &Program) -> impl Iterator<Item = Constant> {
         .constants()
         .filter(|&constant| program[constant].class == Class::Predicate)
         .filter(|&constant| program[constant].meaning.is_none())
+}
+
+/// The predicates of Prolog's library, each with the position of its file among the library's.
+pub fn library_files(program: &Program) -> FxHashMap<Constant, usize> {
+    let library = &program.vocabulary.library;
+    let mut files = FxHashMap::default();
+    for constant in program.constants() {
+        let declaration = &program[constant];
+        let Some(file) = library.iter().position(|&it| it == declaration.outline.span.file) else {
+            continue;
+        };
+        match declaration.class {
+            Class::Clause(_) => {
+                let heads = program.heads(declaration.classifier).into_iter().flatten();
+                files.extend(heads.map(|it| (it, file)));
+            }
+            // Some that only the library mentions have no clauses.
+            Class::Predicate if program.name(constant).contains('$') => _ = files.insert(constant, file),
+            _ => {}
+        }
+    }
+    files
 }
 
 /// The heads of local clauses, of forward conclusions, and of linear and affine hypotheses.
@@ -171,6 +222,10 @@ fn assumable(program: &mut Program) -> FxHashSet<Constant> {
 }
 
 impl Definition {
+    fn indicator(&self, program: &Program) -> String {
+        format!("{}/{}", program.name(self.predicate), self.arity)
+    }
+
     /// The three forms as text.
     pub fn describe(&self, program: &Program) -> Completion {
         let notation = Notation::logical(program);
@@ -185,26 +240,37 @@ impl Definition {
             format!("∀{}. ", arguments.join(" "))
         };
         let head = format!("{closure}{} ↔", notation.call(self.call));
-        let predicate = format!("{}/{}", program.name(self.predicate), self.arity);
+        let predicate = self.indicator(program);
         let inline = format!(" {} ", notation.or);
         let broken = format!("\n{:13}{} ", "", notation.or);
         let mut rendered = format!(
-            "{predicate}\n  residuated   {}\n  optimised    {}\n  completion   {head}\n{:15}{1}\n",
+            "{predicate}\n  residuated   {}\n  optimised    {}\n  completion   ",
             residuated.join(&broken),
             optimised.join(&broken),
-            ""
         );
+        let (unclaimed, proviso) = match &self.standing {
+            Standing::Holds => (None, None),
+            Standing::IfGround => (None, Some(IF_GROUND)),
+            Standing::Unclaimed(why) => (Some(why.clone()), None),
+        };
+        rendered += &match &unclaimed {
+            Some(why) => format!("not claimed: {why}\n"),
+            None => format!("{head}\n{:15}{}\n", "", optimised.join(&broken)),
+        };
+        rendered.extend(proviso.map(|it| format!("  {it}\n")));
         if self.assumable {
             rendered += "  The program also assumes such atoms. The completion holds where none is assumed.\n";
         }
         let residuated = residuated.join(&inline);
         let optimised = optimised.join(&inline);
-        let completion = format!("{head} {optimised}");
+        let completion = unclaimed.is_none().then(|| format!("{head} {optimised}"));
         Completion {
             predicate,
             residuated,
             optimised,
             completion,
+            unclaimed,
+            proviso,
             assumable: self.assumable,
             rendered,
         }

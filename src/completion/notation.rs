@@ -3,7 +3,7 @@
 //! The connectives are those of Pfenning's lecture on completion: `∃N. s(N) ≐ X1 ∧ nat(N)`. A
 //! quantifier reaches to the end of its conjunction, so a branch among others gets parentheses.
 
-use super::goal::{Disjunct, Instruction};
+use super::goal::{Disjunct, Enclosed, Instruction};
 use crate::logic::{Language, Node, Program, Term};
 use crate::syntax::{Naming, numbered, show};
 
@@ -109,6 +109,25 @@ impl<'a> Notation<'a> {
         text
     }
 
+    /// The quantifiers of a goal's own variables.
+    fn locals(&self, within: &Disjunct, inner: &Enclosed) -> String {
+        let quantifier = |&local| self.instruction(within, &Instruction::Exists(local));
+        inner.locals.iter().map(quantifier).collect()
+    }
+
+    fn negation(&self, within: &Disjunct, inner: &Enclosed) -> String {
+        let goal = self.locals(within, inner) + &self.branch(within, &inner.goal, false);
+        let is_tight = |instruction: &Instruction| match instruction {
+            Instruction::Solve(goal) => self.program.terms.as_constant(*goal).is_some(),
+            Instruction::Equal(..) => false,
+            _ => true,
+        };
+        match &inner.goal[..] {
+            [only] if inner.locals.is_empty() && is_tight(only) => format!("¬{goal}"),
+            _ => format!("¬({goal})"),
+        }
+    }
+
     /// One conjunct or quantifier. `within` has the names of the variables.
     fn instruction(&self, within: &Disjunct, instruction: &Instruction) -> String {
         match instruction {
@@ -127,6 +146,21 @@ impl<'a> Notation<'a> {
                 )
             }
             Instruction::Solve(goal) => self.operand(within, *goal),
+            Instruction::Not(inner) => self.negation(within, inner),
+            Instruction::If { is_soft, condition, then, otherwise } => {
+                let word = if *is_soft { "if*" } else { "if" };
+                let locals = self.locals(within, condition);
+                let [condition, then, otherwise] =
+                    [&condition.goal, then, otherwise].map(|it| self.branch(within, it, false));
+                format!("({word} {locals}{condition} then {then} else {otherwise})")
+            }
+            Instruction::Findall(item, inner, list) => {
+                let [item, list] = [*item, *list].map(|it| self.term(within, it));
+                let goal = self.branch(within, &inner.goal, false);
+                let name = |&local: &u32| format!("{}. ", within.variables[local as usize].name);
+                let locals = String::from_iter(inner.locals.iter().map(name));
+                format!("findall({locals}{item}, {goal}, {list})")
+            }
             Instruction::Choice(branches) => match branches.as_slice() {
                 [] => self.falsehood.to_owned(),
                 [only] => self.branch(within, only, true),

@@ -3,11 +3,16 @@
 //! `nat(z).` and `nat(s(N)) :- nat(N).` become `nat(X1) :- ( z = X1 ; s(N) = X1, nat(N) ).` The
 //! program may define `=`, `true` or `fail` for itself, and then other goals stand in for them.
 
-use super::Definition;
+use super::{Definition, library_files};
 use super::goal::{Disjunct, Instruction};
-use crate::logic::{Program, Term};
+use crate::elaborate::library_to_load;
+use crate::logic::{Class, Program, Term};
 use crate::syntax::prolog::{Operators, atom, show_within};
 use crate::syntax::{Naming, numbered};
+use std::collections::BTreeSet;
+
+/// A program that calls any closure has this predicate of the library.
+const CLOSURES: &str = "control:$known";
 
 // The greatest priorities that need no parentheses: below those of `,` and of `=`.
 const ARGUMENT: u32 = 999;
@@ -24,7 +29,8 @@ struct Writer<'a> {
 
 /// The text of the program. It uses only the standard operators, so it needs no `op` directive: the
 /// program's own fixities are overwritten.
-pub fn as_prolog(program: &mut Program, definitions: &[Definition]) -> String {
+pub fn as_prolog(program: &mut Program, definitions: &[Definition]) -> Result<String, String> {
+    let imports = imports(program, definitions)?;
     for constant in program.constants() {
         if program[constant].modality().is_none() {
             let arity = program.arity(constant);
@@ -51,11 +57,41 @@ pub fn as_prolog(program: &mut Program, definitions: &[Definition]) -> String {
     if defines("fail", 0) {
         writer.falsehood = writer.equation("0", "1");
     }
-    definitions
-        .iter()
-        .map(|definition| writer.clause(definition))
-        .collect::<Vec<_>>()
-        .join("\n")
+    let clauses = definitions.iter().map(|it| writer.clause(it));
+    Ok(Vec::from_iter(imports.into_iter().chain(clauses)).join("\n"))
+}
+
+/// The directives that load what the definitions call. It fails if they need their modules, which
+/// the core has resolved away, but which a closure may still name.
+fn imports(program: &Program, definitions: &[Definition]) -> Result<BTreeSet<String>, String> {
+    let files = library_files(program);
+    let has_closures = files.keys().any(|&it| program.name(it) == CLOSURES);
+    let mut pending = Vec::from_iter(definitions.iter().map(|it| it.call));
+    let disjuncts = definitions.iter().flat_map(|it| &it.optimised);
+    for instruction in disjuncts.flat_map(|it| &it.instructions) {
+        instruction.visit(&mut |it| pending.extend(it.terms()));
+    }
+    let mut imports = BTreeSet::new();
+    while let Some(term) = pending.pop() {
+        program.terms.for_each_part(term, |it, _| pending.push(it));
+        let Some((constant, _)) = program.terms.as_constant(term) else {
+            continue;
+        };
+        let name = program.name(constant);
+        let needs_modules = match program[constant].class {
+            Class::Predicate => name.contains(':') && (has_closures || files.contains_key(&constant)),
+            _ => name == ":" && has_closures,
+        };
+        if needs_modules {
+            return Err(format!("--prolog cannot keep the modules that `{name}` needs"));
+        }
+    }
+    // A closure may call what no clause does.
+    for (&predicate, &file) in &files {
+        let library = library_to_load(file).filter(|_| !program.name(predicate).contains(':'));
+        imports.extend(library.map(|it| format!(":- use_module(library({it})).\n")));
+    }
+    Ok(imports)
 }
 
 impl Writer<'_> {
@@ -132,6 +168,18 @@ impl Writer<'_> {
                 Some(self.equation(&left, &right))
             }
             Instruction::Solve(goal) => Some(self.term(within, *goal, ARGUMENT)),
+            Instruction::Not(inner) => Some(format!("\\+ ({})", self.conjunction(within, &inner.goal))),
+            Instruction::If { is_soft, condition, then, otherwise } => {
+                let arrow = if *is_soft { "*->" } else { "->" };
+                let [condition, then, otherwise] =
+                    [&condition.goal, then, otherwise].map(|it| self.conjunction(within, it));
+                Some(format!("({condition} {arrow} {then} ; {otherwise})"))
+            }
+            Instruction::Findall(item, inner, list) => {
+                let [item, list] = [*item, *list].map(|it| self.term(within, it, ARGUMENT));
+                let goal = self.conjunction(within, &inner.goal);
+                Some(format!("findall({item}, ({goal}), {list})"))
+            }
             Instruction::Choice(branches) if branches.is_empty() => Some(self.falsehood.clone()),
             Instruction::Choice(branches) => {
                 let branches: Vec<_> = branches

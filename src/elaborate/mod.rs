@@ -10,7 +10,7 @@ mod lollimon;
 mod prolog;
 
 pub use call_pattern::{call_pattern, commented_pattern};
-pub use prolog::is_foreign_function;
+pub use prolog::{is_foreign_function, is_library_module, library_to_load};
 
 use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution, Term};
 use crate::source::{Diagnostic, FileId, Sources, Span};

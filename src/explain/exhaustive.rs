@@ -55,14 +55,7 @@ pub struct Narrator<'a, 'n> {
 
 impl Narrator<'_, '_> {
     pub fn run(mut self, mirror: &mut Mirror, topic: TopicId, section: &Section, table: &Table) {
-        let goal = section.query.open;
-        let shown = self
-            .notation
-            .show_named(self.program, goal, &section.variables);
-        let text = match section.answers.len() {
-            0 => format!("{shown} has no answer"),
-            _ => format!("{shown} has no answer but those proved"),
-        };
+        let text = section.denial(self.notation, self.program);
         let root = self
             .out
             .plant(topic, text, "a table closed under the rules");

@@ -15,7 +15,7 @@
 //! | step | modules |
 //! |---|---|
 //! | read the records | `records`, with `source` for what a source file adds |
-//! | put evidence into words | `proof`, `exhaustive`, `analysis`, `horn` and `theorems`, through `notation` |
+//! | put evidence into words | `proof`, `search`, `exhaustive`, `analysis`, `horn` and `theorems`, through `notation` |
 //! | hold the result | `model`, of which `select` keeps a part |
 //! | show it | `text` and `page`, with `layout` and `legend` |
 
@@ -29,6 +29,7 @@ mod notation;
 mod page;
 mod proof;
 mod records;
+mod search;
 mod select;
 mod source;
 mod text;
@@ -36,6 +37,7 @@ mod theorems;
 
 pub use model::Explanation;
 pub use page::html;
+pub use search::Derivations;
 pub use select::Unknown;
 pub use source::Source;
 pub use text::{text, verdict};
@@ -53,6 +55,8 @@ pub struct Request<'a> {
     pub source: Option<&'a Source<'a>>,
     /// Asks for only the claims about the predicate with this name.
     pub predicate: Option<&'a str>,
+    /// Whether to show the inside of Prolog's library predicates.
+    pub shows_library: bool,
     pub deadline: &'a Deadline,
 }
 

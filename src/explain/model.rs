@@ -218,7 +218,18 @@ impl Explanation {
         line
     }
 
-    fn line(&mut self, text: String, rule: String) -> LineId {
+    /// Makes the newest tree start at its one premise, if a goal of one atom would be shown twice.
+    pub(super) fn drop_repeated_root(&mut self) {
+        if let Some(tree) = self.trees.last_mut()
+            && let [only] = self.lines[tree.root].premises[..]
+            && self.lines[only].text == self.lines[tree.root].text
+        {
+            tree.root = only;
+        }
+    }
+
+    /// Adds a line that is no premise yet.
+    pub(super) fn line(&mut self, text: String, rule: String) -> LineId {
         self.lines.push(Line {
             text,
             rule,

@@ -94,7 +94,6 @@ impl<'a, 'n> Replay<'a, 'n> {
     pub fn run(mut self, topic: TopicId, deadline: &Deadline) {
         let Answer { goal, root, .. } = self.answer;
         let text = self.show(goal);
-        let tree = self.out.trees.len();
         let top = self.out.plant(topic, text, "");
         self.tasks.push(Task::Prove(Pending::new(root, goal, top)));
         while !self.out.is_full(deadline)
@@ -102,13 +101,7 @@ impl<'a, 'n> Replay<'a, 'n> {
         {
             self.perform(task);
         }
-        // A goal that is one atom would otherwise be shown twice.
-        let lines = &self.out.lines;
-        if let [only] = lines[top].premises[..]
-            && lines[only].text == lines[top].text
-        {
-            self.out.trees[tree].root = only;
-        }
+        self.out.drop_repeated_root();
     }
 
     /// The answer's free variables are `_1` and so on. The parameters that follow are `p0` on.

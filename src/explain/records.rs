@@ -2,17 +2,19 @@
 //!
 //! An answer is explained at once. Other evidence waits for the record that completes it: `table`
 //! records for `exhaustive`, and the analyses for the `digest` that ends their program. Records
-//! that no module knows, such as `unproved`, are passed over.
+//! that no module knows, such as `unproved` and `loaded-for`, are passed over.
 
 use super::exhaustive::{self, Table};
 use super::model::{Explanation, Location, Predicate, TopicId};
 use super::notation::{Brief, Notation};
+use super::search::{Folding, Followed, Gathered, Narrator, Searches};
 use super::source::Goals;
 use super::{Request, analysis, horn, proof, theorems};
 use crate::bridge::Mirror;
-use crate::certificate::{Answer, Query, Read, Reader};
-use crate::logic::Term;
+use crate::certificate::{Answer, Fields, Query, Read, Reader};
+use crate::logic::{Program, Term};
 use lollicert_verify::{Record, records};
+use std::mem::take;
 
 /// The query whose answers are being read.
 pub struct Section {
@@ -40,6 +42,10 @@ struct Pass<'a> {
     /// The goals of all sections, which the analyses take into account.
     goals: Vec<Term>,
     waiting: Vec<Record>,
+    /// From the first record of a search on, when the program has all its clauses.
+    folding: Option<Folding>,
+    searches: Option<Searches>,
+    gathered: Gathered,
 }
 
 pub fn narrate(request: Request) -> Explanation {
@@ -69,6 +75,9 @@ impl<'a> Pass<'a> {
             section: None,
             goals: Vec::new(),
             waiting: Vec::new(),
+            folding: None,
+            searches: None,
+            gathered: Gathered::default(),
         }
     }
 
@@ -89,6 +98,12 @@ impl<'a> Pass<'a> {
                 (Some(Read::Query(query)), _) => self.query(query),
                 (Some(Read::Answer(answer)), _) => self.answer(answer),
                 (_, "exhaustive") => self.exhaustive(),
+                (_, "choices" | "subgoal" | "yields") => _ = self.gather(&record),
+                (_, "stratum" | "path" | "next" | "exhausted") => {
+                    if let Err(limit) = self.search(&record) {
+                        self.out.stop(limit);
+                    }
+                }
                 (_, "names" | "query-names") => self.notation.hint(&record),
                 (_, "query-end") => self.waiting.clear(),
                 (_, "digest") => return self.analyses(),
@@ -105,6 +120,7 @@ impl<'a> Pass<'a> {
         let program = &mut self.reader.program;
         self.notation.update(program, Some(query.formula));
         self.goals.push(query.formula);
+        (self.searches, self.gathered) = Default::default();
         let goals = self.source_goals.as_mut();
         let written = goals.and_then(|goals| goals.take(program, query.formula));
         let hinted = self.notation.query_variables(program, query.variables);
@@ -124,9 +140,7 @@ impl<'a> Pass<'a> {
         let Some(section) = &mut self.section else {
             return;
         };
-        let label = format!("answer {}", section.answers.len() + 1);
-        let topic = section.topic(self.out, "answer", label);
-        section.answers.push(topic);
+        let topic = section.answer_topic(self.out);
         if section.is_wanted {
             let replay = proof::Replay::new(self.out, &mut self.notation, &mut self.reader, answer);
             replay.run(topic, self.request.deadline);
@@ -134,11 +148,11 @@ impl<'a> Pass<'a> {
     }
 
     fn exhaustive(&mut self) {
-        let records = std::mem::take(&mut self.waiting);
+        let records = take(&mut self.waiting);
         let Some(section) = &self.section else {
             return;
         };
-        let topic = section.topic(self.out, "exhaustive", "no other answer".to_owned());
+        let topic = section.exhaustive_topic(self.out);
         if section.is_wanted {
             let table = Table::read(&self.reader, &records);
             let narrator = exhaustive::Narrator {
@@ -148,6 +162,70 @@ impl<'a> Pass<'a> {
                 deadline: self.request.deadline,
             };
             narrator.run(&mut self.mirror, topic, section, &table);
+        }
+    }
+
+    /// Keeps a record that a later one of its search completes.
+    fn gather(&mut self, record: &Record) -> Option<()> {
+        let fields = &mut Fields(&record.fields);
+        match record.tag.as_str() {
+            "choices" => self.gathered.choices += fields.text()?,
+            "subgoal" => self.gathered.subgoals.push(self.reader.term(fields)?),
+            _ => {
+                let entry = fields.natural()? as usize;
+                self.gathered.yields.push((entry, self.reader.term(fields)?));
+            }
+        }
+        Some(())
+    }
+
+    /// Follows a record that runs a search.
+    fn search(&mut self, record: &Record) -> Followed {
+        let Some(section) = &mut self.section else {
+            return Ok(());
+        };
+        let topic = match record.tag.as_str() {
+            "stratum" => None,
+            "exhausted" => Some(section.exhaustive_topic(self.out)),
+            _ => Some(section.answer_topic(self.out)),
+        };
+        if !section.is_wanted {
+            return Ok(());
+        }
+        // The first field is a number of steps.
+        let values = Fields(&record.fields[1..]).rest(|it| self.reader.term(it));
+        let program = &mut self.reader.program;
+        // A search may have declared functors since its query.
+        self.notation.update(program, None);
+        let folding = self.folding.get_or_insert_with(|| match &self.source_goals {
+            _ if self.request.shows_library => Folding::default(),
+            Some(goals) => Folding::of_source(goals.source.program),
+            None => Folding::guessed(program),
+        });
+        let narrator = &mut Narrator {
+            out: self.out,
+            notation: &mut self.notation,
+            program,
+            folding,
+            deadline: self.request.deadline,
+        };
+        let searches = match &mut self.searches {
+            Some(searches) => searches,
+            none => none.insert(Searches::new(narrator, section.query)?),
+        };
+        searches.update(narrator)?;
+        let Some(topic) = topic else {
+            let Gathered { subgoals, yields, .. } = &mut self.gathered;
+            return searches.stratum(narrator, &take(subgoals), &take(yields));
+        };
+        let claim = (topic, section.query);
+        match record.tag.as_str() {
+            "path" => {
+                let choices = take(&mut self.gathered.choices);
+                searches.path(narrator, claim, &choices, &values.unwrap_or_default())
+            }
+            "next" => searches.next(narrator, claim),
+            _ => searches.exhausted(narrator, topic, section),
         }
     }
 
@@ -168,6 +246,25 @@ impl<'a> Pass<'a> {
 }
 
 impl Section {
+    /// What an `exhaustive` claim says, after the answers so far.
+    pub fn denial(&self, notation: &mut Notation, program: &mut Program) -> String {
+        let shown = notation.show_named(program, self.query.open, &self.variables);
+        match self.answers.len() {
+            0 => format!("{shown} has no answer"),
+            _ => format!("{shown} has no answer but those proved"),
+        }
+    }
+
+    fn answer_topic(&mut self, out: &mut Explanation) -> TopicId {
+        let topic = self.topic(out, "answer", format!("answer {}", self.answers.len() + 1));
+        self.answers.push(topic);
+        topic
+    }
+
+    fn exhaustive_topic(&self, out: &mut Explanation) -> TopicId {
+        self.topic(out, "exhaustive", "no other answer".to_owned())
+    }
+
     fn topic(&self, out: &mut Explanation, kind: &'static str, label: String) -> TopicId {
         let topic = out.topic(kind, label, self.predicates.clone());
         out.topics[topic].source = self.source.clone();

@@ -76,7 +76,7 @@ impl Source<'_> {
 
 /// The source's queries that no section has been matched with yet.
 pub struct Goals<'a> {
-    source: &'a Source<'a>,
+    pub source: &'a Source<'a>,
     unmatched: VecDeque<&'a Goal>,
 }
 

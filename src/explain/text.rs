@@ -55,10 +55,7 @@ pub fn text(explanation: &Explanation) -> String {
         printer.judgment(tree.root);
         printer.end_line(explanation.topics[tree.topic].source.as_ref());
         printer.premises(tree.root, "");
-        for &part in parts {
-            printer.text += &format!("\n({}) ", layout.number(part).unwrap_or_default());
-            printer.tree(part, "");
-        }
+        printer.parts(parts);
     }
     if !explanation.clauses.is_empty() {
         printer.text += "\n";
@@ -69,7 +66,30 @@ pub fn text(explanation: &Explanation) -> String {
     printer.text
 }
 
+/// Only the trees, without their kinds and without a last line break.
+pub fn trees(explanation: &Explanation) -> String {
+    let layout = Layout::of(explanation);
+    let mut printer = Printer {
+        explanation,
+        layout: &layout,
+        text: String::new(),
+    };
+    for (tree, parts) in explanation.trees.iter().zip(&layout.parts) {
+        printer.tree(tree.root, "");
+        printer.parts(parts);
+    }
+    printer.text.pop();
+    printer.text
+}
+
 impl Printer<'_> {
+    fn parts(&mut self, parts: &[LineId]) {
+        for &part in parts {
+            self.text += &format!("\n({}) ", self.layout.number(part).unwrap_or_default());
+            self.tree(part, "");
+        }
+    }
+
     fn judgment(&mut self, line: LineId) {
         let line = &self.explanation.lines[line];
         self.text += &one_line(&line.text);

@@ -3,7 +3,7 @@
 use super::{Class, Constant, Declaration, Language, Node, Outline, Program, Symbol, Term, Terms};
 use crate::source::{FileId, Span};
 use lollicert_verify::prover::search::{Function, Primitive};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The part of a [`Program`] that stays empty in other languages.
 #[derive(Clone, Default)]
@@ -11,7 +11,7 @@ pub struct Vocabulary {
     /// The constructor for each name and arity.
     pub functors: FxHashMap<(Symbol, usize), Constant>,
     /// The functors that a search has made. They are the last declarations.
-    made: Vec<(Symbol, usize)>,
+    pub made: Vec<(Symbol, usize)>,
     /// The files of the library.
     pub library: Vec<FileId>,
 }
@@ -77,6 +77,23 @@ impl Program {
 }
 
 impl Terms {
+    /// A Prolog goal, and every goal inside it.
+    pub fn goals(&self, goal: Term) -> impl Iterator<Item = Term> {
+        let mut pending = vec![goal];
+        // A certificate can share parts so that there are exponentially many.
+        let mut seen = FxHashSet::default();
+        std::iter::from_fn(move || {
+            let goal = std::iter::from_fn(|| pending.pop()).find(|&it| seen.insert(it))?;
+            match self.node(goal) {
+                Node::Tensor(a, b) | Node::Plus(a, b) => pending.extend([b, a]),
+                Node::If(a, b, c) | Node::SoftIf(a, b, c) => pending.extend([c, b, a]),
+                Node::Exists(_, a) | Node::Findall(_, a, _) | Node::Captured(a, _) => pending.push(a),
+                _ => {}
+            }
+            Some(goal)
+        })
+    }
+
     /// Whether a goal has a cut that is not local to a part of it.
     pub fn has_cut(&self, goal: Term) -> bool {
         let mut pending: smallvec::SmallVec<[Term; 8]> = smallvec::smallvec![goal];

@@ -107,10 +107,13 @@ pub struct Answer {
     /// The proof term, if it was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<String>,
+    /// In place of a proof term, if the answer rests on Prolog's search: a tree, in several lines.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub derivation: Option<String>,
 }
 
 /// `variable = value`
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Binding {
     /// As the goal names it.
     pub variable: String,

@@ -25,6 +25,10 @@ impl Display for Answer {
                 self.constraints.join(", ")
             )?;
         }
+        for line in self.derivation.iter().flat_map(|it| it.lines()) {
+            let margin = if line.is_empty() { "" } else { "  " };
+            write!(out, "\n{margin}{line}")?;
+        }
         self.proof
             .iter()
             .try_for_each(|proof| write!(out, "\n  proof: {proof}"))

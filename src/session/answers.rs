@@ -56,5 +56,6 @@ pub fn describe(
             .as_ref()
             .filter(|_| with_proof)
             .map(|proof| show_proof(program, proof, naming)),
+        derivation: None,
     }
 }

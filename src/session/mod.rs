@@ -4,6 +4,7 @@ mod answers;
 mod auditing;
 mod certifying;
 mod claims;
+mod deriving;
 mod discovery;
 mod matching;
 mod prefetch;

@@ -215,20 +215,28 @@ impl Session<'_> {
             ..wanted
         };
         let mut is_whole = true;
+        let derive = || self.derivations(&loaded.program, &goal, &wanted.deadline);
+        let (mut derivations, mut number) = (wanted.show_proofs.then(derive).flatten(), 0);
         let Outcome {
             mut found,
             stop,
             unproved,
             ..
-        } = self.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
+        } = self.solve(&mut loaded.program, &goal, &wanted, &mut |mut answer| {
+            number += 1;
+            if let Some(derivations) = derivations.as_mut().filter(|_| answer.proof.is_none()) {
+                answer.derivation = derivations.of(number, &answer);
+            }
             is_whole &= !answer
                 .bindings
                 .iter()
                 .map(|bound| &bound.value)
                 .chain(&answer.proof)
+                .chain(&answer.derivation)
                 .any(|it| is_cut(it));
             visit(answer)
         });
+        self.finish_derivations(&goal, derivations);
         if !is_whole {
             self.tell(
                 Diagnostic::warning(goal.outline.span, "an answer is too long to print"),

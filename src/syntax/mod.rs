@@ -12,7 +12,7 @@ mod proof;
 mod size;
 
 pub use phrases::{abridged, forward_state, linear_sum, order_text};
-pub use size::is_cut;
+pub use size::{finished, is_cut};
 
 use crate::logic::{Class, Constant, Language, Node, Program, Proof, Term};
 

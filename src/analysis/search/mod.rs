@@ -19,7 +19,7 @@ use crate::limits::{Deadline, catch_abandoned};
 use crate::logic::{Goal, Program};
 use crate::source::{Diagnostic, Span};
 use lollicert_verify::prover::search::{
-    Call, Event, Guide, Halt, MOST_STEPS, Output, Prolog, Search, Template,
+    Call, Event, Guide, Halt, Heap, MOST_STEPS, Output, Prolog, Search, Template,
 };
 use std::io::Write;
 
@@ -92,6 +92,10 @@ impl<'a> PlainSearch<'a> {
     /// The steps so far, those that filled tables among them.
     pub fn steps(&self) -> u64 {
         self.runner.prolog.machine.heap.steps()
+    }
+
+    pub fn heap(&mut self) -> &mut Heap {
+        &mut self.runner.prolog.machine.heap
     }
 
     /// The strata that have been closed since the last call, in order.

@@ -1,14 +1,14 @@
 //! `lollicert repl`
 //!
 //! An entry is one of [`COMMANDS`], or else a goal. The top level remembers the last goal with its
-//! solutions, which is all that `#proof` and `#save` are about: neither searches again.
+//! solutions, which is all that `#proof` and `#save` are about.
 
 mod input;
 
 use super::terminal::{ProgramOutput, Stream, show_conditions};
 use super::{Tuning, interrupt, say, say_each, seconds, show_messages};
 use crate::logic::{Class, Goal, Language, Modality, Solution};
-use crate::report::{Found, Status, counted};
+use crate::report::{Answer, Found, Status, counted};
 use crate::session::{Loaded, Options, Outcome, Purpose, Session, Unproved, Wanted, describe};
 use crate::source::suggest;
 use crate::syntax::show_declaration;
@@ -71,6 +71,8 @@ struct Solved {
     found: Found,
     solutions: Vec<Solution>,
     unproved: Unproved,
+    /// The last that was shown.
+    answer: Option<Answer>,
 }
 
 /// The column in which `#help` says what a command does.
@@ -263,6 +265,7 @@ impl TopLevel {
             deadline,
             ..Wanted::default()
         };
+        let mut shown = None;
         let Outcome {
             found,
             stop,
@@ -272,7 +275,7 @@ impl TopLevel {
         } = self
             .session
             .solve(&mut self.loaded.program, &goal, &wanted, &mut |answer| {
-                self.input.offer(&answer.to_string())
+                self.input.offer(&shown.insert(answer).to_string())
             });
         match stop {
             Some(_) if wanted.deadline.was_interrupted() => _ = say("interrupted"),
@@ -289,6 +292,7 @@ impl TopLevel {
             found,
             solutions: kept,
             unproved,
+            answer: shown,
         });
     }
 
@@ -296,8 +300,16 @@ impl TopLevel {
         let Some(last) = &self.last else {
             return complain("no goal has had an answer yet");
         };
-        if last.unproved.is_procedural && last.found.solutions > 0 {
-            return complain("the last answer has no proof term");
+        let has_term = last.solutions.last().is_some_and(|it| it.proof.is_some());
+        if let Some(answer) = last.answer.as_ref().filter(|_| !has_term) {
+            let session = &mut self.session;
+            let deadline = session.restart_clock();
+            interrupt::direct_at(&deadline);
+            let derivations = session.derivations(&self.loaded.program, &last.goal, &deadline);
+            if let Some(mut derivations) = derivations {
+                derivations.of(last.found.solutions, answer).map(say);
+                return session.finish_derivations(&last.goal, Some(derivations));
+            }
         }
         let Some(solution) = last.solutions.last() else {
             return complain("the last goal had no answer");

@@ -75,6 +75,16 @@ pub fn loadable(name: &str) -> Option<Option<&'static str>> {
     LOADABLE.iter().find(|it| it.0 == name).map(|it| it.1)
 }
 
+pub fn is_library_module(name: &str) -> bool {
+    FILES.iter().any(|it| it.0 == name)
+}
+
+/// What a program must load, if anything, to call a predicate of the library's nth file.
+pub fn library_to_load(file: usize) -> Option<&'static str> {
+    let module = Some(FILES[file].0).filter(|it| needs_import(it))?;
+    Some(LOADABLE.iter().find(|it| it.1 == Some(module))?.0)
+}
+
 /// Whether SWI-Prolog finds a module's predicates only after `use_module`.
 pub fn needs_import(module: &str) -> bool {
     module.starts_with("dcg_")

@@ -24,6 +24,7 @@ mod sentences;
 mod signature;
 mod written;
 
+pub use library::{is_library_module, library_to_load};
 pub use names::is_foreign_function;
 
 use super::{Driver, Frontend};

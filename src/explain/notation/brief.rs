@@ -10,6 +10,8 @@ pub const ELLIPSIS: u32 = u32::MAX - 1;
 
 /// A certificate of this many bytes has so many lines that each must be short.
 const LARGE_CERTIFICATE: usize = 1 << 20;
+/// So has the derivation of a search with a path of this many steps.
+const LONG_PATH: usize = 1 << 16;
 const SYMBOLS_IF_LARGE: usize = 20;
 const SYMBOLS_IF_SMALL: usize = 120;
 
@@ -23,6 +25,14 @@ impl Brief {
         match bytes {
             LARGE_CERTIFICATE.. if is_whole => Brief(SYMBOLS_IF_LARGE),
             _ => Brief(SYMBOLS_IF_SMALL),
+        }
+    }
+
+    /// How many symbols to show along a path of so many steps, of which a certificate has no sign.
+    pub fn symbols_for(self, steps: usize) -> usize {
+        match steps {
+            LONG_PATH.. => SYMBOLS_IF_LARGE,
+            _ => self.0,
         }
     }
 

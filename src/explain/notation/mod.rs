@@ -11,15 +11,14 @@ mod modes;
 mod names;
 mod shape;
 
-pub use brief::Brief;
+pub use brief::{Brief, ELLIPSIS};
 
 use super::model::{ClauseId, Predicate};
 use super::source::Source;
 use crate::limits::deep;
-use crate::logic::{Class, Constant, Head, Language, Node, Outline, Program, Symbols, Term};
+use crate::logic::{Class, Constant, Head, Language, Node, Outline, Program, Symbol, Symbols, Term};
 use crate::syntax::prolog::{self, Operators};
 use crate::syntax::{Naming, abridged, numbered, show};
-use brief::ELLIPSIS;
 use hints::Hints;
 use lollicert_verify::Record;
 use names::Names;
@@ -54,8 +53,28 @@ impl<'a> Notation<'a> {
         }
     }
 
+    /// For a program that was loaded from its source, and is written as that has it.
+    pub fn verbatim() -> Self {
+        let mut notation = Notation::new(0, None, Brief::for_certificate(0, true));
+        notation.names.are_kept = true;
+        notation
+    }
+
+    /// The name that a constant had before it was shown.
+    pub fn declared_name(&self, program: &Program, constant: Constant) -> Symbol {
+        self.names.original(program, constant)
+    }
+
+    /// See [`Brief::symbols_for`].
+    pub fn symbols_for(&self, steps: usize) -> usize {
+        self.brief.symbols_for(steps)
+    }
+
     /// Takes in the new declarations, and the goal of a new query. Call it before showing a term.
     pub fn update(&mut self, program: &mut Program, goal: Option<Term>) {
+        if self.names.are_kept {
+            return;
+        }
         let mut new = program.constants().skip(self.dressed);
         self.may_be_prolog = self.may_be_prolog
             && new.all(|constant| shape::is_prolog_declaration(program, constant))
@@ -206,7 +225,7 @@ impl<'a> Notation<'a> {
         if program.language == Language::Prolog {
             label += &format!("/{}", program.arity(constant));
         }
-        let name = self.names.original(program, constant).to_owned();
+        let name = program.symbols[self.declared_name(program, constant)].to_owned();
         Predicate { label, name }
     }
 

@@ -22,6 +22,8 @@ enum Look {
 
 #[derive(Default)]
 pub struct Names {
+    /// Whether every constant keeps its name.
+    pub are_kept: bool,
     /// Every name that has been declared or given.
     declared: FxHashSet<Symbol>,
     owners: FxHashMap<Look, Constant>,
@@ -41,14 +43,14 @@ impl Names {
         program.language != Language::Prolog && symbol.is_some_and(|it| self.declared.contains(&it))
     }
 
-    pub fn original<'a>(&self, program: &'a Program, constant: Constant) -> &'a str {
+    pub fn original(&self, program: &Program, constant: Constant) -> Symbol {
         let original = self.originals.get(&constant).copied();
-        &program.symbols[original.unwrap_or(program[constant].name)]
+        original.unwrap_or(program[constant].name)
     }
 
     /// Renames a constant in the program, if it needs that, the first time that it is shown.
     pub fn settle(&mut self, program: &mut Program, constant: Constant) {
-        if self.originals.contains_key(&constant) {
+        if self.are_kept || self.originals.contains_key(&constant) {
             return;
         }
         self.originals.insert(constant, program[constant].name);

@@ -2,7 +2,7 @@
 //!
 //! Prolog's notation has no way to write a type, a `λ` or a variable with arguments, and would show
 //! `F a` and `F b` alike. So it is used only for a program that has none of them: one sort, which
-//! holds the literals too, and Horn clauses over it.
+//! holds the literals too, and first-order clauses over it.
 
 use crate::logic::{Class, Constant, Head, Language, Modality, Node, Program, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -49,7 +49,8 @@ pub fn is_prolog_goal(program: &Program, goal: Term) -> bool {
         Node::Root(_, arguments) => arguments.is_empty(),
         Node::Exists(sort, _) | Node::Equal(sort, ..) => is_the_sort(program, sort),
         Node::Tensor(..) | Node::Plus(..) | Node::One | Node::Zero => true,
-        Node::Is(..) | Node::Compare(..) => true,
+        Node::Is(..) | Node::Compare(..) | Node::Call(_) | Node::Cut => true,
+        Node::If(..) | Node::SoftIf(..) | Node::Findall(..) | Node::Captured(..) => true,
         _ => false,
     };
     subterms(&program.terms, goal).into_iter().all(is_prolog)

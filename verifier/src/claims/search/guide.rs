@@ -13,6 +13,8 @@ pub const BASE: u32 = 26;
 pub enum Move<'a> {
     /// It takes this alternative, where it asked for a choice.
     Choice(u32),
+    /// It starts a call, `=`, `is`, a primitive or a goal that encloses another, with so long a trail.
+    Goal(u32),
     /// It enters a clause, or the query, with the values of the variables in the first slots.
     Clause(Option<Constant>, &'a [Slot]),
     /// It enters the first branch of `;`, or the goal inside a conditional, `findall` or capture.

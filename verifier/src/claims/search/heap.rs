@@ -39,7 +39,7 @@ pub enum Cell {
 #[derive(Clone, Copy, Default)]
 pub struct Mark {
     cells: u32,
-    trail: u32,
+    pub(super) trail: u32,
 }
 
 /// A step of the occurs check.
@@ -55,6 +55,8 @@ pub struct Heap {
     trail: Vec<(u32, Cell)>,
     /// Cells from here on are newer than every choice, and need no trail.
     protected: u32,
+    /// The cells below this are trailed all the same.
+    always_protected: u32,
     texts: Vec<Rc<str>>,
     names: FxHashMap<Rc<str>, Name>,
     name_bytes: usize,
@@ -88,7 +90,19 @@ impl Heap {
 
     /// From now on, every change is trailed that a return to this mark must undo.
     pub(super) fn protect(&mut self, mark: Mark) {
-        self.protected = mark.cells;
+        self.protected = mark.cells.max(self.always_protected);
+    }
+
+    /// From now on, trails every change, so that the trail tells when each variable was bound.
+    #[cfg(feature = "prover")]
+    pub fn keep_history(&mut self) {
+        (self.protected, self.always_protected) = (u32::MAX, u32::MAX);
+    }
+
+    /// The cells, and the trail.
+    #[cfg(feature = "prover")]
+    pub fn history(&self) -> (&[Cell], &[(u32, Cell)]) {
+        (&self.cells, &self.trail)
     }
 
     pub(super) fn undo(&mut self, mark: Mark) {

@@ -320,7 +320,16 @@ impl<G: Guide> Run<'_, G> {
         while self.machine.heap.steps() < pause {
             self.machine.heap.spend();
             let state = self.search.state;
-            self.search.state = match &self.code.goals[state.goal as usize] {
+            let goal = &self.code.goals[state.goal as usize];
+            if let Goal::Call { .. }
+            | Goal::Unify(..)
+            | Goal::Is(..)
+            | Goal::Primitive(..)
+            | Goal::Begin { .. } = goal
+            {
+                self.guide.note(Move::Goal(self.machine.heap.mark().trail));
+            }
+            self.search.state = match goal {
                 Goal::Solved => {
                     self.search.state = FAILED;
                     return Ok(Event::Solved);
