@@ -5,6 +5,12 @@
 //! each is asked for only after [`has_room`]. Work that finds no room is abandoned, like work that
 //! runs out of time, and ends as undecided.
 
+mod loading;
+
+pub use loading::{
+    LOADING_TOO_LARGE, LOADING_TOO_SLOW, apart_from_loading, growing, while_loading,
+};
+
 use lollicert_verify::prover::kernel::Stop;
 use lollicert_verify::prover::stack::{self, memory_limit};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -80,6 +86,7 @@ impl Deadline {
 /// overflowing it.
 #[inline]
 pub fn deep<T>(step: impl FnOnce() -> T) -> T {
+    loading::step();
     match stacker::remaining_stack() {
         Some(left) if left >= RED_ZONE_BYTES => step(),
         _ => on_new_segment(step),

@@ -4,6 +4,7 @@ mod analysis;
 mod nodes;
 mod output;
 mod reader;
+mod rows;
 mod writer;
 
 pub use output::Part;

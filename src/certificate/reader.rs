@@ -5,6 +5,7 @@
 //! `nat`. Queries and answers are returned, and every other record is left to the caller.
 
 use super::nodes::symbol;
+use super::rows::{self, Row};
 use super::writer::operator_role;
 use crate::logic::{
     Argument, Class, Comparison, Constant, Declaration, Head, Language, Meaning, Modality, Node,
@@ -114,6 +115,7 @@ pub struct Reader {
     /// The numbers of nodes and declarations before the open section.
     outside: (usize, usize),
     query: Option<Query>,
+    rows: Vec<Row>,
 }
 
 impl Default for Reader {
@@ -124,6 +126,7 @@ impl Default for Reader {
             nodes: Vec::new(),
             outside: (0, 0),
             query: None,
+            rows: Vec::new(),
         }
     }
 }
@@ -145,7 +148,14 @@ impl Reader {
                 return self.query.map(Read::Query);
             }
             "answer" => return self.read_answer(fields).map(Read::Answer),
+            "row" => _ = self.read_row(fields)?,
+            "answer-row" => {
+                let (goal, root) = self.read_row(fields)?;
+                let free = 0;
+                return Some(Read::Answer(Answer { goal, root, free }));
+            }
             "query-end" => {
+                self.rows.clear();
                 self.nodes.truncate(self.outside.0);
                 self.program.declarations.truncate(self.outside.1);
                 self.proof = Proof::default();
@@ -196,6 +206,19 @@ impl Reader {
             root: self.premise(fields)?,
             free,
         })
+    }
+
+    fn read_row(&mut self, fields: &mut Fields) -> Option<Row> {
+        let clause = Constant(fields.natural()?);
+        let premises = fields.rest(|fields| self.row(fields))?;
+        let row = rows::expand(&mut self.program, &mut self.proof, clause, premises)?;
+        self.rows.push(row);
+        Some(row)
+    }
+
+    /// Reads a field that is the number of a row.
+    pub fn row(&self, fields: &mut Fields) -> Option<Row> {
+        self.rows.get(fields.natural()? as usize).copied()
     }
 
     fn node(&self, fields: &mut Fields) -> Option<Argument> {

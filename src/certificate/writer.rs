@@ -4,8 +4,8 @@ use super::nodes::Nodes;
 use super::output::{Output, Part};
 use crate::analysis::Tabulator;
 use crate::logic::{
-    Class, Constant, Goal, Language, Meaning, Modality, Node, Operator, Program, Solution, Symbol,
-    Term,
+    Class, Constant, Goal, Language, Meaning, Modality, Node, Operator, Program, Rows, Solution,
+    Symbol, Term,
 };
 use lollicert_verify::{Gap, Identity, Record, records};
 use std::io::{self, BufRead, BufReader};
@@ -28,6 +28,8 @@ pub struct Writer {
     /// The values of the open section's answers, in a row, and the number of those answers.
     answered: (Vec<Term>, usize),
     tabulator: Tabulator,
+    /// If the open section's answers are rows: whether their closed table is written, or why not.
+    closed: Option<Result<(), &'static str>>,
 }
 
 pub fn operator_role(operator: Operator) -> &'static str {
@@ -90,6 +92,7 @@ impl Writer {
             programs,
             answered,
             tabulator,
+            closed: None,
         }
     }
 
@@ -241,12 +244,31 @@ impl Writer {
         self.answered.1 += 1;
     }
 
+    /// Writes solutions of the open section's goal as rows, with their closed table if they have one.
+    pub fn rows(&mut self, program: &Program, rows: Rows) {
+        for (clause, premises, is_answer) in rows.iter() {
+            let tag = if is_answer { "answer-row" } else { "row" };
+            let output = self.nodes.output.begin(tag).integer(clause.0);
+            output.integers(premises.iter().copied()).emit();
+        }
+        self.closed = rows.table.map(|table| {
+            for (call, answers) in table? {
+                let call = self.term(program, call);
+                let output = self.nodes.output.begin("table-rows").integer(call);
+                output.integers(answers).emit();
+            }
+            Ok(())
+        });
+    }
+
     /// Claims that the open section's goal has only the answers that were written, or says why it cannot.
     pub fn exhaustive(&mut self, program: &mut Program, goal: &Goal) -> Result<(), String> {
-        for row in self
-            .tabulator
-            .table(program, goal, (&self.answered.0, self.answered.1))?
-        {
+        let answered = (&self.answered.0[..], self.answered.1);
+        let table = match self.closed.take() {
+            Some(written) => written.map(|()| Vec::new())?,
+            None => self.tabulator.table(program, goal, answered)?,
+        };
+        for row in table {
             let atoms: Vec<u32> = row
                 .into_iter()
                 .map(|atom| self.term(program, atom))
@@ -262,6 +284,7 @@ impl Writer {
             self.nodes.output.begin("query-end").emit();
             self.nodes.truncate(outside);
             self.answered = Default::default();
+            self.closed = None;
         }
     }
 

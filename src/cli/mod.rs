@@ -56,7 +56,7 @@ struct Common {
     /// Print exactly one JSON value; what the program writes goes to stderr
     #[arg(long)]
     json: bool,
-    /// Give up on a search or an analysis after this long
+    /// Give up on loading, a search or an analysis after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
 }
@@ -76,7 +76,7 @@ struct Tuning {
     /// Choose forward rules at random, repeatably
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Give up on a search that needs more memory than this
+    /// Give up on loading or a search that needs more memory than this
     #[arg(long, value_name = "MEGABYTES", default_value_t = Options::default().memory >> 20)]
     memory: usize,
     /// Show implicit arguments and type instances

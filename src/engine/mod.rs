@@ -12,17 +12,21 @@
 //! | `code` | the instructions, and the tables that select among them |
 //! | `context` | the hypotheses, with their indexes and linearity |
 //! | `forward`, `table` | the state of forward phases, and of tabled search |
+//! | `datalog` | function-free tables, evaluated bottom-up |
 //! | `compile` | from residuals to code |
 //! | `proof` | from a log of choices to a proof term |
 //! | `machine` | runs the code on all that state |
+//! | `rows` | the evidence for a table's many answers |
 
 mod code;
 mod compile;
 mod context;
+mod datalog;
 mod forward;
 mod machine;
 mod proof;
 pub mod residuate;
+mod rows;
 mod settings;
 mod table;
 
@@ -94,12 +98,12 @@ impl<'a> Search<'a> {
         })?
     }
 
-    /// The solution just found.
-    pub fn solution(&mut self) -> Result<Solution, Stop> {
+    /// The solution just found. It has a proof only if that is wanted here and in the settings.
+    pub fn solution(&mut self, wants_proof: bool) -> Result<Solution, Stop> {
         self.within_memory(|search| {
             search
                 .machine
-                .solution(&search.code, search.program, search.goal)
+                .solution(&search.code, search.program, search.goal, wants_proof)
         })
     }
 

@@ -2,7 +2,7 @@
 
 use crate::limits::{Deadline, most_search_bytes};
 use crate::logic::{Constant, Program};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
 /// Cells have 32-bit addresses and take 8 bytes, which makes 32 GB. The rest is a margin for what
 /// is allocated between two checks.
@@ -28,6 +28,16 @@ impl Settings {
     /// The limit on memory, as far as the system grants it and 32-bit addresses can reach it.
     pub(super) fn bytes(&self) -> usize {
         (self.memory.min(most_search_bytes()) as u64).min(ADDRESSABLE_BYTES) as usize
+    }
+
+    /// Why the search for the goal at `span` stops, once it is known to be out of time or memory.
+    pub(super) fn exhausted(&self, span: Span) -> Stop {
+        let reason = if self.deadline.passed() {
+            "the search ran out of time".to_owned()
+        } else {
+            self.out_of_memory()
+        };
+        Stop::Limit(Diagnostic::warning(span, reason))
     }
 
     pub(super) fn out_of_memory(&self) -> String {

@@ -37,10 +37,15 @@ pub struct Table(Vec<(logic::Term, Vec<logic::Term>)>);
 
 impl Table {
     pub fn read(reader: &Reader, records: &[Record]) -> Table {
-        let entries = records.iter().filter(|record| record.tag == "table");
-        let entries = entries.filter_map(|record| {
+        let entries = records.iter().filter_map(|record| {
             let fields = &mut Fields(&record.fields);
-            Some((reader.term(fields)?, fields.rest(|it| reader.term(it))?))
+            let call = reader.term(fields)?;
+            let answers = match record.tag.as_str() {
+                "table" => fields.rest(|it| reader.term(it)),
+                "table-rows" => fields.rest(|it| Some(reader.row(it)?.0)),
+                _ => None,
+            };
+            Some((call, answers?))
         });
         Table(entries.collect())
     }

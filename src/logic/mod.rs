@@ -12,6 +12,7 @@ mod program;
 mod proof;
 mod proof_term;
 mod query;
+mod rows;
 mod substitution;
 mod symbol;
 mod term;
@@ -25,5 +26,6 @@ pub use program::{
 };
 pub use proof::{Argument, Proof, ProofId, Source, Step};
 pub use query::{Expectation, Goal, Query, Solution};
+pub use rows::Rows;
 pub use symbol::{Symbol, Symbols};
 pub use term::{Comparison, Head, Node, Term, Terms, spread};

@@ -207,6 +207,11 @@ impl Program {
     }
 
     pub fn declare(&mut self, declaration: Declaration) -> Constant {
+        /// An estimate, with its name and its outline.
+        const BYTES_PER_DECLARATION: usize = 256;
+        crate::limits::growing(
+            self.terms.bytes() + BYTES_PER_DECLARATION * self.declarations.len(),
+        );
         self.declarations.push(declaration);
         Constant(self.declarations.len() as u32 - 1)
     }

@@ -52,6 +52,22 @@ pub enum Comparison {
     Unequal,
 }
 
+impl Comparison {
+    #[inline(always)]
+    pub fn holds(self, left: i64, right: i64) -> bool {
+        // A bit for each of greater, equal and less, so that there is no branch to predict.
+        let accepted = match self {
+            Comparison::Less => 0b001,
+            Comparison::LessOrEqual => 0b011,
+            Comparison::Greater => 0b100,
+            Comparison::GreaterOrEqual => 0b110,
+            Comparison::Equal => 0b010,
+            Comparison::Unequal => 0b101,
+        };
+        accepted >> (left.cmp(&right) as i8 + 1) & 1 != 0
+    }
+}
+
 /// One level of a term, whose parts are [`Term`]s. After the terms come the asynchronous
 /// connectives, the synchronous ones, and the built-in goals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -150,6 +166,12 @@ pub fn spread(hash: u32) -> u64 {
 impl Terms {
     pub fn len(&self) -> usize {
         self.entries.len()
+    }
+
+    /// An estimate of its memory.
+    pub fn bytes(&self) -> usize {
+        (size_of::<Entry>() + 2 * size_of::<(Term, u32)>()) * self.entries.len()
+            + size_of_val(&*self.spines)
     }
 
     pub fn node(&self, term: Term) -> Node {
@@ -279,6 +301,7 @@ impl Terms {
 
     /// Adds a new term. `entry` accounts for its head, and this adds what its parts have.
     fn insert(&mut self, mut entry: Entry, hash: u32) -> Term {
+        crate::limits::growing(self.bytes());
         let term = Term(self.entries.len() as u32);
         self.entries.push(entry);
         self.for_each_part(term, |part, binders| {

@@ -19,7 +19,7 @@ pub use queries::{Outcome, Wanted};
 use crate::certificate::Writer;
 use crate::elaborate::{Driver, Frontend, frontend};
 use crate::engine::Catalogue;
-use crate::limits::{Deadline, catch_abandoned};
+use crate::limits::{Deadline, apart_from_loading, catch_abandoned, while_loading};
 use crate::logic::{Claim, Constant, Goal, Language, Program, Query, Solution, Term};
 use crate::report::{Item, ItemStatus, Message, Report, Status};
 use crate::source::{Diagnostic, FileId, Severity, Sources, Span, language_of};
@@ -35,9 +35,9 @@ const MOST_ERRORS: usize = 50;
 /// How to search and what to show.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// Bounds each search, and the analysis of each program.
+    /// Bounds the loading of each file, each search, and the analysis of each program.
     pub timeout: Option<Duration>,
-    /// Bounds the memory of each search, in bytes.
+    /// Bounds the memory of loading each file and of each search, in bytes.
     pub memory: usize,
     /// Makes every forward schedule random, not only those of later attempts.
     pub seed: Option<u64>,
@@ -47,6 +47,8 @@ pub struct Options {
     pub implicit: bool,
     /// Whether to write each call and forward step to the program's output.
     pub trace: bool,
+    /// Whether a certificate has the whole proof term of each answer, however large.
+    pub full_proofs: bool,
 }
 
 impl Default for Options {
@@ -58,6 +60,7 @@ impl Default for Options {
             allow_assumptions: false,
             implicit: false,
             trace: false,
+            full_proofs: false,
         }
     }
 }
@@ -163,20 +166,33 @@ impl<'a> Session<'a> {
 
     /// Loads a file as a program of its own. Without a program, the report says why.
     pub fn load(&mut self, path: &Path) -> Option<Loaded> {
-        let read = self.sources.read(path);
-        let file = read
-            .map_err(|error| {
-                self.report
-                    .refuse(path, format!("cannot read the file: {error}"))
-            })
-            .ok()?;
-        self.load_file(file)
+        self.within_limits(path, |session| {
+            let read = session.sources.read(path);
+            let refuse = |error| {
+                let why = format!("cannot read the file: {error}");
+                session.report.refuse(path, why)
+            };
+            let file = read.map_err(refuse).ok()?;
+            session.load_file(file)
+        })
     }
 
     /// As [`Session::load`], for a file that holds `text`.
     pub fn load_text(&mut self, path: &Path, text: &str) -> Option<Loaded> {
         let file = self.sources.add(path, text);
-        self.load_file(file)
+        self.within_limits(path, |session| session.load_file(file))
+    }
+
+    /// Loads a file in the time and the memory that the options allow.
+    fn within_limits(
+        &mut self,
+        path: &Path,
+        load: impl FnOnce(&mut Self) -> Option<Loaded>,
+    ) -> Option<Loaded> {
+        let Options {
+            timeout, memory, ..
+        } = self.options;
+        self.guarded(path, |it| while_loading(timeout, memory, || load(it)))?
     }
 
     fn load_file(&mut self, file: FileId) -> Option<Loaded> {
@@ -306,10 +322,10 @@ impl Driver for Session<'_> {
 
     fn ask(&mut self, program: &mut Program, query: Query) -> Option<Solution> {
         if self.purpose == Purpose::Load && !query.is_solve() {
-            self.prefetch(program, &query);
+            apart_from_loading(|| self.prefetch(program, &query));
             return None;
         }
-        let solution = self.run_query(program, &query);
+        let solution = apart_from_loading(|| self.run_query(program, &query));
         // A conditional goal is well typed only after search, so no analysis can read it.
         if !query.goal.conditional {
             self.goals.push(query.goal);
@@ -323,15 +339,15 @@ impl Driver for Session<'_> {
     }
 
     fn thaw(&mut self, program: &mut Program, families: &[Constant]) {
-        self.trust_thawed(program, families);
+        apart_from_loading(|| self.trust_thawed(program, families));
     }
 
     fn clear(&mut self, program: &mut Program) {
-        match self.purpose {
+        apart_from_loading(|| match self.purpose {
             Purpose::Load => {}
             _ if self.errors > 0 => self.end_program(program, Vec::new()),
             _ => self.finish_program(program),
-        }
+        });
         (self.catalogue, self.claims, self.goals) = Default::default();
         *program = Program::new(program.language);
     }

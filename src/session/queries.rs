@@ -15,6 +15,9 @@ use lollicert_verify::Gap;
 /// How many answers of each query a report of `check` shows.
 const SHOWN: u64 = 20;
 
+/// From so many answers on, a function-free table is certified by its rows.
+const MANY_ROWS: u32 = 1000;
+
 /// What is wanted of one search.
 #[derive(Clone, Debug, Default)]
 pub struct Wanted {
@@ -44,6 +47,8 @@ pub struct Outcome {
     pub kept: Vec<Solution>,
     /// Whether there was no search at all.
     pub is_skipped: bool,
+    /// Whether a worker has left the search to the main session, whose certificate gets rows.
+    pub is_left: bool,
 }
 
 /// What a directive expects, and how far it searches. `None` is no bound.
@@ -114,15 +119,30 @@ impl Session<'_> {
             let language = search.program.language;
             search.watchdog = watchdog(language, &self.claims, wanted.deadline.clone());
         }
-        let (
-            Outcome {
-                mut found,
-                mut stop,
-                mut kept,
-                is_skipped,
-            },
-            mut size,
-        ) = (Outcome::default(), 0);
+        let is_worker = wanted.room.is_some();
+        let may_use_rows = !self.options.full_proofs
+            && wanted.limit.is_none_or(|limit| limit >= MANY_ROWS.into())
+            && if wanted.keep {
+                is_worker
+            } else {
+                wanted.certify
+            };
+        // The rows that are solutions, if the certificate gets those in place of proofs.
+        let mut rows = match may_use_rows.then(|| search.has_rows(MANY_ROWS)) {
+            None | Some(Ok(false)) => None,
+            Some(Ok(true)) if !is_worker => Some(Vec::new()),
+            Some(ended) => {
+                return Outcome {
+                    is_left: is_worker,
+                    stop: ended.err(),
+                    ..Outcome::default()
+                };
+            }
+        };
+        let mut found = Found::default();
+        let mut stop = None;
+        let mut kept = Vec::new();
+        let mut size = 0;
         while wanted.limit.is_none_or(|limit| found.solutions < limit) {
             if wanted.room.is_some_and(|room| size > room) {
                 wanted.deadline.interrupt();
@@ -145,18 +165,17 @@ impl Session<'_> {
             let writer = self
                 .certificate
                 .as_mut()
-                .filter(|_| wanted.certify && !is_constrained);
+                .filter(|_| wanted.certify && !is_constrained && rows.is_none());
+            if let Some(rows) = &mut rows {
+                rows.push(search.row());
+            }
             let is_shown = found.solutions <= wanted.shown;
             if is_shown || wanted.keep || writer.is_some() {
-                let solution = match search.solution() {
+                let solution = match search.solution(rows.is_none() || wanted.show_proofs) {
                     Ok(solution) => solution,
                     Err(limit) => {
-                        return Outcome {
-                            found,
-                            stop: Some(limit),
-                            kept,
-                            is_skipped,
-                        };
+                        stop = Some(limit);
+                        break;
                     }
                 };
                 writer
@@ -178,11 +197,15 @@ impl Session<'_> {
                 }
             }
         }
+        if let Some((answers, writer)) = rows.zip(self.certificate.as_mut()) {
+            let rows = search.rows(&answers, found.complete);
+            writer.rows(search.program, rows);
+        }
         Outcome {
             found,
             stop,
             kept,
-            is_skipped,
+            ..Outcome::default()
         }
     }
 
@@ -302,6 +325,7 @@ impl Session<'_> {
             });
             outcome.found.answers = answers;
             if outcome.stop.is_some()
+                || outcome.is_left
                 || expected.is_none_or(|it| outcome.found.solutions == it)
                 || attempt >= attempts
             {
@@ -340,6 +364,7 @@ impl Session<'_> {
             stop,
             kept,
             is_skipped,
+            ..
         } = match self.purpose {
             // A `%solve` declares a constant, so even an outline needs its solution.
             Purpose::Outline if !query.is_solve() && !self.rerun.contains(&position) => Outcome {

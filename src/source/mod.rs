@@ -81,6 +81,7 @@ pub struct Sources {
 }
 
 fn read_text(path: &Path) -> io::Result<Arc<str>> {
+    crate::limits::growing(path.metadata().map_or(0, |it| it.len() as usize));
     let bytes = std::fs::read(path)?;
     // Spans have 32 bits, and decoding can double the length.
     if bytes.len() > u32::MAX as usize / 2 {

@@ -4,12 +4,12 @@
 //!
 //! | tag | payload |
 //! |---|---|
-//! | `Variable` | address (32 bits), level (29) |
+//! | `Variable` | address (32 bits), level (28), whether it is marked (1) |
 //! | `Compound`, `Stored` | address (32) |
 //! | `Atom` | functor or symbol (32), whether it is a string (1) |
 //! | `Int` | a signed integer (61) |
 //! | `Parameter`, `Bound` | number (32) |
-//! | `Header` | functor (27), arity (16), and the [`Traits`]: loose (16), ground (1), parameters (1) |
+//! | `Header` | functor (27), arity (16), and the [`Traits`]: loose (15), sealed, ground, parameters |
 
 use crate::logic::{Constant, Symbol};
 
@@ -71,9 +71,12 @@ const NUMBER_BITS: u32 = 32;
 const NUMBER_MASK: u64 = (1 << NUMBER_BITS) - 1;
 /// In an atom's payload.
 const STRING: u64 = 1 << NUMBER_BITS;
+/// In a variable, as a position in the whole word.
+const MARKED: u64 = 1 << 63;
 // The fields of a header, as positions in the whole word.
 const ARITY_SHIFT: u32 = 30;
 const LOOSE_SHIFT: u32 = 46;
+const SEALED: u64 = 1 << 61;
 const GROUND: u64 = 1 << 62;
 const PARAMETERS: u64 = 1 << 63;
 
@@ -87,10 +90,10 @@ impl Cell {
     /// The empty tuple, which ends lists and stands for "none".
     pub const NIL: Cell = Cell::atom(Functor::TUPLE);
     /// Levels and parameters stay below this.
-    pub const LEVELS: u32 = (1 << 29) - 1;
+    pub const LEVELS: u32 = (1 << 28) - 1;
     pub const MAX_ARITY: usize = 0xFFFF;
     /// A header's `loose` saturates here, and then means "any".
-    pub const ANY_LOOSE: u32 = 0xFFFF;
+    pub const ANY_LOOSE: u32 = 0x7FFF;
 
     const fn new(tag: Tag, payload: u64) -> Cell {
         Cell(payload << TAG_BITS | tag as u64)
@@ -165,6 +168,7 @@ impl Cell {
     }
 
     /// The same variable or compound at another address.
+    #[inline(always)]
     pub fn moved_to(self, address: usize) -> Cell {
         Cell(self.0 & !(NUMBER_MASK << TAG_BITS) | (address as u64) << TAG_BITS)
     }
@@ -172,7 +176,19 @@ impl Cell {
     /// Of a variable.
     #[inline(always)]
     pub fn level(self) -> u32 {
-        (self.0 >> (TAG_BITS + NUMBER_BITS)) as u32
+        (self.0 >> (TAG_BITS + NUMBER_BITS)) as u32 & Self::LEVELS
+    }
+
+    /// Whether a variable may occur in a sealed term. `occurs.rs` explains both.
+    #[inline(always)]
+    pub fn is_marked(self) -> bool {
+        self.0 & MARKED != 0
+    }
+
+    /// The same variable, with or without a mark.
+    #[inline(always)]
+    pub fn with_mark(self, is_marked: bool) -> Cell {
+        Cell(self.0 & !MARKED | if is_marked { MARKED } else { 0 })
     }
 
     #[inline(always)]
@@ -252,16 +268,17 @@ pub struct Traits(u64);
 
 impl Traits {
     /// Ground, closed and without parameters.
-    pub const LITERAL: Traits = Traits(GROUND);
-    pub const PARAMETER: Traits = Traits(GROUND | PARAMETERS);
+    pub const LITERAL: Traits = Traits(SEALED | GROUND);
+    pub const PARAMETER: Traits = Traits(SEALED | GROUND | PARAMETERS);
+    /// Closed, and all its variables are marked.
+    pub const SEALED: Traits = Traits(SEALED);
     /// Closed, and perhaps not ground.
     pub const UNKNOWN: Traits = Traits(0);
 
     #[inline(always)]
     pub fn with_loose(self, loose: u32) -> Traits {
-        Traits(
-            self.0 & (GROUND | PARAMETERS) | u64::from(loose.min(Cell::ANY_LOOSE)) << LOOSE_SHIFT,
-        )
+        let flags = self.0 & (SEALED | GROUND | PARAMETERS);
+        Traits(flags | u64::from(loose.min(Cell::ANY_LOOSE)) << LOOSE_SHIFT)
     }
 
     /// No index in the term reaches past this many binders.
@@ -282,6 +299,12 @@ impl Traits {
         self.0 & GROUND != 0
     }
 
+    /// Whether it is known to have no unbound variable but marked ones.
+    #[inline(always)]
+    pub fn is_sealed(self) -> bool {
+        self.0 & SEALED != 0
+    }
+
     /// Meaningful for a ground term.
     #[inline(always)]
     pub fn has_parameters(self) -> bool {
@@ -291,8 +314,14 @@ impl Traits {
     /// The traits of a compound of both terms.
     #[inline(always)]
     pub fn and(self, other: Traits) -> Traits {
-        Traits(self.0 & other.0 & GROUND | (self.0 | other.0) & PARAMETERS)
+        self.and_flags(other)
             .with_loose(self.loose().max(other.loose()))
+    }
+
+    /// The same, without regard to loose indices.
+    #[inline(always)]
+    pub fn and_flags(self, other: Traits) -> Traits {
+        Traits(self.0 & other.0 & (SEALED | GROUND) | (self.0 | other.0) & PARAMETERS)
     }
 
     /// The traits of a λ with this body.

@@ -4,7 +4,7 @@
 //! keeps sharing: `f X X` comes back as `f Y Y`, with a new `Y` each time. Its cells are addressed
 //! as if they lay at the boundary, so thawing only adds an offset.
 
-use super::{Cell, Memory, Tag};
+use super::{Cell, Memory, Tag, Traits};
 use rustc_hash::FxHashMap;
 
 /// Terms whose cells from `boundary` on were copied. Older cells are still referred to in place.
@@ -20,6 +20,16 @@ pub struct Frozen {
 impl Frozen {
     pub fn bytes(&self) -> usize {
         size_of::<Frozen>() + 8 * self.cells.len()
+    }
+}
+
+/// Backtracking may take away the marks that a seal rests on, while the copy stays.
+fn unsealed(header: Cell) -> Cell {
+    let traits = header.traits();
+    if traits.is_ground() {
+        header
+    } else {
+        header.with_traits(Traits::UNKNOWN.with_loose(traits.loose()))
     }
 }
 
@@ -41,7 +51,8 @@ impl Memory {
                         // Scanning it finds it among the copies, which makes it point to itself.
                         Tag::Variable => cells.push(term),
                         _ => {
-                            cells.extend(&self.heap[term.address()..][..=self.header(term).arity()])
+                            cells.push(unsealed(self.header(term)));
+                            cells.extend(self.arguments(term));
                         }
                     }
                     term.moved_to(next)

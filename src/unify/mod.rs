@@ -24,6 +24,8 @@ mod occurs;
 mod pattern;
 mod reduce;
 mod store;
+#[cfg(test)]
+mod tests;
 mod unifier;
 
 pub use canonical::Numbering;
@@ -117,10 +119,12 @@ impl Memory {
 
     /// Whether a variable or constraint that existed in such a state has changed since.
     pub fn has_bound(&self, heap: usize, trail: usize) -> bool {
-        // A header changes only when its term is found to be ground, which binds nothing.
-        self.trail[trail..]
-            .iter()
-            .any(|&(address, old)| (address as usize) < heap && old.tag() != Tag::Header)
+        // The notes of the occurs check, in headers and in marks, bind nothing.
+        self.trail[trail..].iter().any(|&(address, old)| {
+            let is_only_marked =
+                || old.is_variable() && self.heap[address as usize] == old.with_mark(true);
+            (address as usize) < heap && old.tag() != Tag::Header && !is_only_marked()
+        })
     }
 
     /// Follows bound variables.

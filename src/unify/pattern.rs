@@ -122,7 +122,7 @@ impl Memory {
         match self.invert(other, &mut inversion, 0, Path::Fixed) {
             Ok(body) => {
                 let solution = self.lambdas(pattern.arguments.len(), body);
-                self.set(pattern.variable.address(), solution);
+                self.assign(pattern.variable, solution);
             }
             Err(Failure::Stuck) => self.postpone(left, right),
             Err(Failure::Clash) => return false,
@@ -326,7 +326,8 @@ impl Memory {
         arguments.extend(indices.map(|(index, _)| Cell::bound(index)));
         let body = self.apply(restricted, &arguments);
         let solution = self.lambdas(kept.len(), body);
-        self.set(variable.address(), solution);
-        restricted
+        self.assign(variable, solution);
+        // It may have been marked.
+        self.deref(restricted)
     }
 }

@@ -1,28 +1,85 @@
-//! Unification and identity, without recursion.
+//! Unification and identity.
 //!
-//! Equations wait on a stack. `f X b = f a Y` is replaced by `X = a` and `b = Y`, each of which
+//! A small first-order equation is solved by recursion. Other equations wait on a stack, so depth
+//! costs no native stack. `f X b = f a Y` is replaced by `X = a` and `b = Y`, each of which
 //! binds a variable. A λ on either side is compared by its body, after η-expanding the other. An
 //! applied variable goes to `pattern.rs`. On failure, bindings stay until the caller backtracks.
 
 use super::occurs::MEMO_THRESHOLD;
-use super::{Cell, Functor, Memory, Tag, Traits};
+use super::{Cell, Functor, Memory, Tag};
 use rustc_hash::FxHashSet;
+
+/// How many pairs of compounds one equation may take apart by recursion.
+const RECURSIONS: u32 = 64;
 
 impl Memory {
     /// `M ≐ N`. An equation that is not a pattern is postponed, and counts as solved for now.
     #[inline(always)]
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
-        // The commonest cases are decided inline.
+        let mut recursions = RECURSIONS;
+        self.unify_within(left, right, &mut recursions)
+    }
+
+    /// Decides the commonest cases inline.
+    #[inline(always)]
+    fn unify_within(&mut self, left: Cell, right: Cell, recursions: &mut u32) -> bool {
         let left = self.deref(left);
         let right = self.deref(right);
         if left == right {
             true
-        } else if left.is_variable() && self.traits(right) == Traits::LITERAL {
+        } else if left.is_variable() && right.is_literal() {
             self.set(left.address(), right);
             true
+        } else if left.is_literal() && right.is_variable() {
+            self.set(right.address(), left);
+            true
         } else {
-            !(left.is_literal() && right.is_literal()) && self.compare::<true>(left, right)
+            !(left.is_literal() && right.is_literal()) && self.unify_other(left, right, recursions)
         }
+    }
+
+    /// Unifies different terms that are not bound variables. What is large or higher-order goes on
+    /// the stack of equations.
+    #[inline(never)]
+    fn unify_other(&mut self, left: Cell, right: Cell, recursions: &mut u32) -> bool {
+        match (self.index_key(left), self.index_key(right)) {
+            (Some(this), Some(that)) if this != that => false,
+            // Equal atomic terms and equal stored terms are the same cell.
+            (Some(_), Some(_)) if !left.is_on_heap() && !right.is_on_heap() => false,
+            (Some(header), Some(_)) if *recursions > 0 => {
+                *recursions -= 1;
+                for position in 0..header.arity() {
+                    let (this, that) = (
+                        self.argument(left, position),
+                        self.argument(right, position),
+                    );
+                    if !self.unify_within(this, that, recursions) {
+                        return false;
+                    }
+                }
+                true
+            }
+            (None, Some(_)) if left.is_variable() => self.bind(left, right),
+            (Some(_), None) if right.is_variable() => self.bind(right, left),
+            _ if left.is_variable() && right.is_variable() => {
+                self.alias(left, right);
+                true
+            }
+            _ => self.compare::<true>(left, right),
+        }
+    }
+
+    /// Whether two terms that are not bound variables plainly differ, at the top or in an argument.
+    #[inline]
+    pub fn clash(&self, left: Cell, right: Cell) -> bool {
+        let (Some(this), Some(that)) = (self.index_key(left), self.index_key(right)) else {
+            return false;
+        };
+        let differ = |(&this, &that): (&Cell, &Cell)| {
+            let (this, that) = (self.deref(this), self.deref(that));
+            this.is_literal() && that.is_literal() && this != that
+        };
+        this != that || std::iter::zip(self.arguments(left), self.arguments(right)).any(differ)
     }
 
     /// Equality under the current bindings, up to η.
@@ -31,6 +88,7 @@ impl Memory {
     }
 
     /// Unifies if `BIND`, and otherwise only compares.
+    #[inline(never)]
     fn compare<const BIND: bool>(&mut self, mut left: Cell, mut right: Cell) -> bool {
         // Pattern unification calls back into this, so older equations may be on the stack.
         let base = self.equations.len();
@@ -58,14 +116,7 @@ impl Memory {
     fn decompose<const BIND: bool>(&mut self, left: Cell, right: Cell) -> bool {
         match (left.tag(), right.tag()) {
             (Tag::Variable, Tag::Variable) if BIND => {
-                // The one that may mention less survives, and else the older.
-                let is_kept = (left.level(), left.address()) < (right.level(), right.address());
-                let (kept, bound) = if is_kept {
-                    (left, right)
-                } else {
-                    (right, left)
-                };
-                self.set(bound.address(), kept);
+                self.alias(left, right);
                 return true;
             }
             (Tag::Variable, _) if BIND => return self.bind(left, right),

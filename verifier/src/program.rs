@@ -11,10 +11,12 @@ use crate::format::record::Fields;
 use crate::kernel::node::{Nodes, Proof};
 use crate::kernel::query::Query;
 use crate::kernel::signature::{Class, Role, Signature};
+use crate::kernel::term::Term;
 use crate::report::notation::{HINTS, Notation};
 use crate::report::{Claim, Findings, Unproved, derivations, listing};
+use rustc_hash::FxHashSet;
 
-/// The first version of the format that has hints and `unproved` records.
+/// The first version of the format that has hints, rows and `unproved` records.
 const ANNOTATED: i64 = 2;
 
 /// What is wanted of a program besides its verdict. Each takes time.
@@ -34,6 +36,9 @@ struct Section {
     query: Option<Query>,
     /// The proof of each answer, if they are to be compared.
     proofs: Vec<Proof>,
+    /// The atom of each answer that is a row, if they are to be compared. A row's derivation fixes
+    /// its atom, so different atoms have different derivations.
+    rows: FxHashSet<Term>,
     is_exhaustive: bool,
 }
 
@@ -122,6 +127,7 @@ impl Program {
                     declarations: self.queried,
                     query: None,
                     proofs: Vec::new(),
+                    rows: FxHashSet::default(),
                     is_exhaustive: false,
                 })
             }
@@ -199,6 +205,18 @@ impl Program {
                 );
                 Some(Claim::new("answer", answer.statement, text, Vec::new()))
             }
+            "row" if self.version >= ANNOTATED => {
+                query.rows.row(signature, fields)?;
+                None
+            }
+            "answer-row" if self.version >= ANNOTATED => {
+                let goal = query.answer_row(signature, fields)?;
+                if self.extras.distinct {
+                    section.rows.insert(goal);
+                }
+                let text = (self.notation).answer(signature, &[], query.last_values(), goal);
+                Some(Claim::new("answer", signature.show(goal), text, Vec::new()))
+            }
             "query-end" => {
                 self.end_section();
                 return Ok(());
@@ -235,7 +253,11 @@ impl Program {
         let Some(section) = self.section.take() else {
             return;
         };
-        let distinct = || derivations::distinct(&self.signature, &self.nodes, &section.proofs);
+        let distinct = || {
+            let proved = derivations::distinct(&self.signature, &self.nodes, &section.proofs);
+            // A row may be the same derivation as a proof, so the two counts are not added.
+            proved.max(section.rows.len() as u64)
+        };
         self.findings.sections.push(digest::Section {
             distinct: self.extras.distinct.then(distinct),
             is_exhaustive: section.is_exhaustive,

@@ -7,7 +7,9 @@
 //! In `[x] [y] _`, the hole becomes `?M x y`. Solving it as `s x` sets `?M := [x] [y] s x`, which
 //! is right wherever `?M` is later applied.
 
-use crate::limits::{OUT_OF_STACK, abandon, catch_abandoned};
+use crate::limits::{
+    LOADING_TOO_LARGE, LOADING_TOO_SLOW, OUT_OF_STACK, abandon, catch_abandoned, growing,
+};
 use crate::logic::{Constant, Literal, Program, Symbol, Term};
 use crate::source::{Diagnostic, Span};
 use smallvec::SmallVec;
@@ -25,8 +27,8 @@ pub fn bounded<T>(
     work: impl FnOnce() -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
     catch_abandoned(work).unwrap_or_else(|limit| {
-        // That is the machine's fault, not the program's.
-        if limit == OUT_OF_STACK {
+        // These are limits of the machine or of the user's, and no fault of the program.
+        if [OUT_OF_STACK, LOADING_TOO_SLOW, LOADING_TOO_LARGE].contains(&limit) {
             abandon(limit)
         }
         let message = format!("reconstructing this takes more than {MOST_CELLS} terms");
@@ -179,6 +181,7 @@ impl<'a> Store<'a> {
         if self.cells.len() >= MOST_CELLS || self.spines.len() >= MOST_ARGUMENTS {
             abandon("the declaration is too large");
         }
+        growing(size_of_val(&*self.cells) + size_of_val(&*self.spines));
         let reduct = Expression(self.cells.len() as u32);
         self.cells.push(Cell {
             form,

@@ -42,6 +42,7 @@ pub struct Types {
 
 impl Types {
     pub fn add(&mut self, new: Type) -> TypeId {
+        crate::limits::growing(size_of_val(&*self.types));
         self.types.push(new);
         self.types.len() - 1
     }

@@ -23,6 +23,8 @@ pub enum Event {
     Derived,
     /// A table's answer, by its justification, and what stands here for its names and hypotheses.
     Answered,
+    /// A row of a table that is evaluated bottom-up, by its number.
+    Row,
     /// A clause, local clause or forward rule was chosen.
     Focus(Box<Focus>),
     /// The hypothesis with this number is a `#linear` or `#affine` clause.
@@ -49,6 +51,7 @@ pub const LET: Cell = Cell::count(1);
 pub const RETURN: Cell = Cell::count(2);
 pub const DERIVED: Cell = Cell::count(3);
 pub const ANSWERED: Cell = Cell::count(4);
+pub const ROW: Cell = Cell::count(5);
 
 /// What the compiler knows of a focus, so that the log need only hold its variables.
 #[derive(Clone, Debug)]

@@ -5,61 +5,25 @@
 //! may enable.
 
 mod connectives;
+mod datalog;
 mod events;
 mod instructions;
+mod selection;
 mod subordination;
 
 pub use connectives::*;
+pub use datalog::*;
 pub use events::*;
 pub use instructions::*;
+pub use selection::*;
 pub use subordination::Subordination;
 
-use crate::logic::{Comparison, Constant, Operator};
-use crate::unify::Cell;
-use rustc_hash::FxHashMap;
+use crate::logic::{Constant, Operator};
 
 /// The position of a [`Family`]. The first holds formulas that have no head, or are only there to
 /// be compared.
 pub type FamilyId = u32;
 pub const FORMULAS: FamilyId = 0;
-
-/// A condition without which a clause fails before it has any effect.
-#[derive(Clone, Copy, Debug)]
-pub enum Test {
-    /// The argument in this register has this key, if it has any.
-    Key(Register, Cell),
-    /// These two have the same key, if both have one.
-    Same(Register, Register),
-    Compare(Comparison, Operand, Operand),
-}
-
-/// A side of a comparison that can be read before the clause is entered.
-#[derive(Clone, Copy, Debug)]
-pub enum Operand {
-    Argument(Register),
-    Known(Cell),
-}
-
-/// One head of a backward clause.
-#[derive(Clone, Debug)]
-pub struct Clause {
-    pub address: Address,
-    pub tests: Box<[Test]>,
-}
-
-/// A stretch of [`Code::candidates`].
-pub type Candidates = (u32, u32);
-
-/// Selects clauses by the key of one argument.
-#[derive(Clone, Debug)]
-pub struct Switch {
-    pub argument: Register,
-    /// Searched in order if there are few, and otherwise left empty in favour of `many`.
-    pub few: Box<[(Cell, Candidates)]>,
-    pub many: FxHashMap<Cell, Candidates>,
-    /// For a key that no clause names: the clauses that accept any.
-    pub default: Candidates,
-}
 
 /// What a new hypothesis of a family may enable.
 #[derive(Clone, Copy, Debug)]
@@ -68,16 +32,6 @@ pub struct Trigger {
     /// Code that matches one premise against the new fact first. Without it, the whole rule is
     /// tried again.
     pub pinned: Option<Address>,
-}
-
-/// The first few keys of one argument that leave a single clause, which a call then enters
-/// directly. It is empty for a family that can have hypotheses, since those come first.
-#[derive(Clone, Debug, Default)]
-pub struct Shortcut {
-    pub argument: Register,
-    /// How many of the cases are in use.
-    pub count: u8,
-    pub cases: [(Cell, Address); 4],
 }
 
 /// A predicate, as far as this query can reach it.
@@ -100,6 +54,8 @@ pub struct Family {
     pub triggers: Vec<Trigger>,
     /// If it is tabled: the families whose hypotheses a proof of it can use.
     pub relevant: Vec<FamilyId>,
+    /// If it is tabled: whether it is evaluated bottom-up.
+    pub is_datalog: bool,
 }
 
 /// A forward rule.
@@ -120,9 +76,10 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     pub events: Vec<Event>,
     pub families: Vec<Family>,
-    pub clauses: Vec<Clause>,
-    /// Lists of positions in `clauses`, each with that clause's address.
-    pub candidates: Vec<(u32, Address)>,
+    /// The tests of all clauses, end to end.
+    pub tests: Vec<Test>,
+    /// Lists of clauses, end to end.
+    pub candidates: Vec<Candidate>,
     pub rules: Vec<Rule>,
     pub joins: Vec<Join>,
     /// Where the query starts.
@@ -131,4 +88,5 @@ pub struct Code {
     pub operators: Vec<Option<Operator>>,
     /// Filled in only if a family is tabled.
     pub subordination: Subordination,
+    pub datalog: Datalog,
 }

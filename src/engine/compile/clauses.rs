@@ -5,9 +5,10 @@
 //! `len (X :: L) (s N) :- len L N`, that is a `Get` for each argument, and a last call.
 
 use super::function::{EMPTY, Formula, Function, Scope};
-use super::indexing;
+use super::guards;
+use super::indexing::Clause;
 use crate::engine::code::{
-    ARGUMENTS, Address, Clause, Event, Focus, HYPOTHESIS, Instruction, Origin, Register, Role,
+    ARGUMENTS, Address, Event, Focus, HYPOTHESIS, Instruction, Origin, Register, Role,
 };
 use crate::engine::residuate::{Binder, Equation, Residual};
 use crate::logic::{Goal, Node};
@@ -40,7 +41,7 @@ impl Function<'_, '_> {
         );
         self.constrained_goals(&premises, &operations);
         // Before `finish`, which rewrites the instructions and moves them away.
-        let tests = indexing::tests(&self.body, &equations, self.compiler.memory);
+        let tests = guards::tests(&self.body, equations.len(), self.compiler.memory);
         Clause {
             tests,
             address: self.finish(),

@@ -2,6 +2,7 @@
 //!
 //! 1. `reachable` finds the predicates that the query can call, and what can be assumed of each.
 //! 2. Each predicate's clauses are residuated, compiled by `clauses` and filed by `indexing`.
+//!    `datalog` also reads those that are evaluated bottom-up.
 //! 3. If any goal enters the monad, `rules` compiles the forward rules.
 //! 4. The query comes last.
 //!
@@ -12,9 +13,11 @@
 mod admission;
 mod catalogue;
 mod clauses;
+mod datalog;
 mod domains;
 mod function;
 mod goals;
+mod guards;
 mod indexing;
 mod inversion;
 mod join_order;
@@ -28,8 +31,8 @@ mod specialise;
 pub use catalogue::Catalogue;
 
 use super::code::{
-    ARGUMENTS, Address, Call, Callee, Clause, Code, Event, FORMULAS, Family, FamilyId, Instruction,
-    Origin, Register, Subordination,
+    ARGUMENTS, Address, Call, Callee, Code, Event, FORMULAS, Family, FamilyId, Instruction, Origin,
+    Register, Subordination,
 };
 use super::context;
 use super::residuate::{Placed, residuate};
@@ -39,6 +42,7 @@ use crate::logic::{Constant, Goal, Node, Outline, Program, Term};
 use crate::source::{Diagnostic, Span};
 use crate::unify::{Cell, Memory};
 use function::Function;
+use indexing::Clause;
 use reachable::{Effects, Reachable};
 use rustc_hash::FxHashMap;
 
@@ -98,6 +102,7 @@ pub fn compile(
         operations: FxHashMap::default(),
         refusal: None,
     };
+    compiler.find_datalog(goal);
     for family in FORMULAS + 1..compiler.reachable.families.len() as FamilyId {
         compiler.predicate(family);
     }
@@ -141,13 +146,14 @@ fn initial_code(program: &mut Program, reachable: &Reachable, goal: &Goal) -> Co
             generate,
             Instruction::Answer,
         ],
-        // At the positions `USE`, `LET`, `RETURN`, `DERIVED` and `ANSWERED`.
+        // At the positions `USE`, `LET`, `RETURN`, `DERIVED`, `ANSWERED` and `ROW`.
         events: vec![
             Event::Use,
             Event::Let,
             Event::Return,
             Event::Derived,
             Event::Answered,
+            Event::Row,
         ],
         families: families.collect(),
         operators: program

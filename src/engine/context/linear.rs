@@ -13,7 +13,7 @@
 //! The method is that of Cervesato, Hodas and Pfenning, *Efficient resource management for linear
 //! logic proof search*.
 
-use super::{Change, Context};
+use super::{Change, Context, Renumbering};
 use crate::logic::Modality;
 
 /// The rules for resources at one point of a search. Its numbers are those of hypotheses.
@@ -54,6 +54,17 @@ impl Context {
         self.policies.push(policy);
         self.journal.push(Change::Policy);
         self.policies.len() - 2
+    }
+
+    /// Keeps the first `count` policies and the one in force, which is the last of those but for its
+    /// slack.
+    pub(super) fn collapse_policies(&mut self, count: usize, renumbering: &Renumbering) {
+        let policy = *self.policy();
+        self.policies.truncate(count);
+        self.enforce(Policy {
+            slack: renumbering.boundary(policy.slack),
+            ..policy
+        });
     }
 
     /// The hypotheses below this number need not be used.

@@ -6,17 +6,19 @@
 //!
 //! Every change is written to a journal, whose length is the context's *age*. A choice notes the
 //! age, and backtracking undoes the changes since. `index` finds the hypotheses for a call,
-//! `linear` says which may be used, `closing` ends scopes, and `duplicates` recognises repeated
-//! facts.
+//! `linear` says which may be used, `closing` ends scopes, `duplicates` recognises repeated
+//! facts, and `reclaiming` forgets what a forward phase has consumed.
 
 mod chains;
 mod closing;
 mod duplicates;
 mod index;
 mod linear;
+mod reclaiming;
 
 pub use duplicates::{mark_as_clause, with_note};
 pub use index::{Cursor, SMALL_TERM};
+pub use reclaiming::{Origin, Renumbering};
 
 use super::code::FamilyId;
 use crate::logic::Modality;

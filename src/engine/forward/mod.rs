@@ -13,9 +13,13 @@ mod join_cache;
 pub use join_cache::{Candidate, Cells, JoinCache};
 
 use super::code::{Address, Code, FamilyId};
+use super::context::{Origin, Renumbering};
 use crate::unify::{Cell, Frozen, Memory};
 use std::collections::VecDeque;
 use std::rc::Rc;
+
+/// A phase that has added fewer hypotheses than this reclaims none.
+const FEW_HYPOTHESES: u32 = 1 << 12;
 
 /// An item of a phase's queue. Rules and facts are given by their numbers.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +72,9 @@ pub struct Phase {
     pub has_changed: bool,
     /// Where the log ended after its latest `DERIVED` entry.
     pub derived_until: usize,
+    pub origin: Origin,
+    /// Once a hypothesis has this number, it is time to look for some to reclaim.
+    pub crowded_at: u32,
     /// By the position of the join in the code.
     caches: Vec<JoinCache>,
     cache_bytes: usize,
@@ -136,7 +143,7 @@ impl Forward {
 
     /// Opens a phase in which each of the rules is yet to be tried. `goal` is the closure to run
     /// afterward.
-    pub fn enter(&mut self, goal: Cell, rules: usize, memory: &mut Memory) {
+    pub fn enter(&mut self, goal: Cell, rules: usize, origin: Origin, memory: &mut Memory) {
         if self.stamps == Cell::LEVELS {
             self.recycle_stamps(memory);
         }
@@ -156,6 +163,8 @@ impl Forward {
             },
             has_changed: false,
             derived_until: 0,
+            origin,
+            crowded_at: origin.first + FEW_HYPOTHESES,
             caches: Vec::new(),
             cache_bytes: 0,
         });
@@ -223,6 +232,25 @@ impl Forward {
 }
 
 impl Phase {
+    /// Follows an attempt to reclaim hypotheses, after which the next has this number and the
+    /// journal this length.
+    pub fn reclaimed(&mut self, renumbering: Option<Renumbering>, next: u32, age: usize) {
+        if let Some(renumbering) = renumbering {
+            self.queue.retain_mut(|work| match work {
+                Work::Pinned(_, number) => {
+                    renumbering.get(*number).map(|it| *number = it).is_some()
+                }
+                _ => true,
+            });
+            self.caches.clear();
+            self.cache_bytes = 0;
+        }
+        // The next attempt waits for as many hypotheses as it will have to look at.
+        let work = (next - self.origin.first) as usize + self.queue.len() + age;
+        let wait = u32::try_from(work).unwrap_or(u32::MAX).max(FEW_HYPOTHESES);
+        self.crowded_at = next.saturating_add(wait);
+    }
+
     /// Queues a whole rule, unless it waits already.
     pub fn queue_rule(&mut self, rule: u32) {
         if !self.is_queued[rule as usize] {

@@ -16,28 +16,16 @@ use rustc_hash::FxHashMap;
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Fault {
+pub enum Fault {
     Unbound,
     NotANumber,
     DivisionByZero,
     Overflow,
 }
 
-#[inline(always)]
-pub fn holds(how: Comparison, left: i64, right: i64) -> bool {
-    match how {
-        Comparison::Less => left < right,
-        Comparison::LessOrEqual => left <= right,
-        Comparison::Greater => left > right,
-        Comparison::GreaterOrEqual => left >= right,
-        Comparison::Equal => left == right,
-        Comparison::Unequal => left != right,
-    }
-}
-
 /// An operator of one operand ignores `right`.
 #[inline(always)]
-fn operate(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
+pub fn operate(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
     let value = match operator {
         Operator::Add => left.checked_add(right),
         Operator::Subtract => left.checked_sub(right),
@@ -173,7 +161,7 @@ impl Machine {
             self.evaluate(left, surroundings.code),
             self.evaluate(right, surroundings.code),
         ) {
-            (Ok(left), Ok(right)) if holds(how, left, right) => address + 1,
+            (Ok(left), Ok(right)) if how.holds(left, right) => address + 1,
             (Ok(_), Ok(_)) => FAIL,
             (Err(fault), _) | (_, Err(fault)) => self.fault(fault, *span),
         }

@@ -7,14 +7,12 @@
 //!
 //! Each function returns the address at which the machine goes on.
 
-use super::arithmetic::holds;
 use super::{Alternative, Machine};
 use crate::engine::code::{
-    Address, CLOSURE, Candidates, Code, FAIL, Family, FamilyId, HYPOTHESIS, Operand, PROCEED,
-    Shortcut, Test, USE,
+    Address, CLOSURE, Candidates, Code, FAIL, Family, FamilyId, HYPOTHESIS, PROCEED, Shortcut, USE,
 };
 use crate::engine::context::Cursor;
-use crate::unify::{Cell, Tag};
+use crate::unify::Cell;
 
 impl Machine {
     /// Starts on the atom whose arguments are in the registers.
@@ -61,13 +59,18 @@ impl Machine {
         self.try_clauses(family, code)
     }
 
-    /// The clauses that the first switch whose argument has a key leaves, or else all.
+    /// The clauses that the first switch whose place has a key leaves, or else all.
     #[inline(always)]
     fn candidates(&mut self, family: &Family) -> Candidates {
         for switch in &family.switches {
-            let argument = self.memory.resolve(self.registers[switch.argument]);
-            self.registers[switch.argument] = argument;
-            if let Some(key) = self.memory.index_key(argument) {
+            let register = switch.place.register;
+            let argument = self.memory.resolve(self.registers[register]);
+            self.registers[register] = argument;
+            let term = match switch.place.is_argument() {
+                true => Some(argument),
+                false => self.at(switch.place),
+            };
+            if let Some(key) = term.and_then(|term| self.memory.index_key(term)) {
                 let found = match switch.few.is_empty() {
                     true => switch.many.get(&key),
                     false => switch
@@ -86,17 +89,16 @@ impl Machine {
     #[inline(always)]
     pub fn try_clauses(&mut self, family: &Family, code: &Code) -> Address {
         let (start, end) = self.candidates(family);
-        // The clause's own code makes the same tests.
-        if end - start == 1 {
-            return code.candidates[start as usize].1;
-        }
-        let Some(first) = self.first_passing(start, end, code) else {
+        if start == end {
             return FAIL;
-        };
+        }
+        // The last needs no test if it is all that is left, since its own code makes the same.
+        let last = end - 1;
+        let first = self.first_passing(start, last, code).unwrap_or(last);
         if let Some(next) = self.first_passing(first + 1, end, code) {
             self.choose(Alternative::Clauses(next, end), family.arity);
         }
-        code.candidates[first as usize].1
+        code.candidates[first as usize].address
     }
 
     /// Enters a clause on backtracking, and moves its choice on to the next.
@@ -106,51 +108,17 @@ impl Machine {
             self.first_passing(current + 1, end, code)
                 .map(|next| Alternative::Clauses(next, end)),
         );
-        code.candidates[current as usize].1
+        code.candidates[current as usize].address
     }
 
     /// The first candidate in a stretch that passes its tests.
     #[inline(always)]
     fn first_passing(&self, start: u32, end: u32, code: &Code) -> Option<u32> {
         let mut candidate = start;
-        while candidate < end
-            && !self.passes(&code.clauses[code.candidates[candidate as usize].0 as usize].tests)
-        {
+        while candidate < end && !self.passes(code.candidates[candidate as usize], code) {
             candidate += 1;
         }
         (candidate < end).then_some(candidate)
-    }
-
-    /// Whether the arguments in the registers pass a clause's tests. An unbound one passes any.
-    #[inline(always)]
-    fn passes(&self, tests: &[Test]) -> bool {
-        let key = |register| {
-            self.memory
-                .index_key(self.memory.deref(self.registers[register]))
-        };
-        let value = |operand| match operand {
-            Operand::Argument(register) => self.memory.deref(self.registers[register]),
-            Operand::Known(known) => known,
-        };
-        for &test in tests {
-            let has_failed = match test {
-                Test::Key(register, wanted) => key(register).is_some_and(|key| key != wanted),
-                Test::Same(left, right) => key(left)
-                    .zip(key(right))
-                    .is_some_and(|(left, right)| left != right),
-                Test::Compare(how, left, right) => match (value(left), value(right)) {
-                    (left, right) if left.tag() == Tag::Int && right.tag() == Tag::Int => {
-                        !holds(how, left.int(), right.int())
-                    }
-                    // It may raise an error, which a later test must not hide.
-                    _ => return true,
-                },
-            };
-            if has_failed {
-                return false;
-            }
-        }
-        true
     }
 
     /// Tries the cursor's next hypothesis. On a retry, the choice that held the cursor is still

@@ -8,6 +8,7 @@
 use super::{Machine, Surroundings};
 use crate::engine::code::{Address, FamilyId, HALT, Instruction, SCHEDULE};
 use crate::engine::context::Cursor;
+use crate::engine::datalog::Answers;
 
 /// What to try on failure.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,8 @@ pub enum Alternative {
     Schedule,
     /// The answers of a table entry from one position up to another.
     Answers { entry: u32, next: u32, end: u32 },
+    /// The answers of a table that is evaluated bottom-up, from this position on.
+    Rows(Answers, u32),
     /// The next task of tabled search.
     Tasks,
 }
@@ -151,6 +154,7 @@ impl Machine {
                 self.try_answer(entry, next, end, surroundings)
             }
             Alternative::Joined(family, next, end) => self.try_joined(family, next, end, code),
+            Alternative::Rows(answers, next) => self.try_row(answers, next, surroundings),
             Alternative::Tasks => self.next_task(code),
             Alternative::Schedule | Alternative::Branch(_) => {
                 self.drop_choice();

@@ -30,13 +30,16 @@ impl Machine {
     pub fn enter_phase(&mut self, code: &Code) -> Address {
         self.context.purge_closed();
         let goal = self.registers[ARGUMENTS as Register];
-        self.forward.enter(goal, code.rules.len(), &mut self.memory);
+        let origin = self.context.origin();
+        self.forward
+            .enter(goal, code.rules.len(), origin, &mut self.memory);
         SCHEDULE
     }
 
     /// Starts the next attempt at a step, or the phase's goal if there is none.
     pub fn schedule(&mut self, surroundings: &mut Surroundings) -> Address {
         let code = surroundings.code;
+        self.reclaim(surroundings);
         while let Some(work) = self.forward.next_work(code) {
             if self.is_exhausted(surroundings) {
                 return HALT;
@@ -80,6 +83,25 @@ impl Machine {
         // Quiescence. The goal's closure starts with the address of its code.
         self.registers[CLOSURE] = self.forward.leave();
         self.memory.argument(self.registers[CLOSURE], 0).number()
+    }
+
+    /// Frees the hypotheses that the phase has consumed, and their terms, if it is time. A proof
+    /// would need them.
+    #[inline]
+    fn reclaim(&mut self, surroundings: &Surroundings) {
+        let phase = self.forward.phase();
+        if self.is_recording || self.context.next_number() < phase.crowded_at {
+            return;
+        }
+        let is_compared = |it: &Hypothesis| {
+            let family = &surroundings.code.families[it.family as usize];
+            family.is_saturated && it.is_fact && it.modality == Modality::Unrestricted
+        };
+        let has_choices = !self.choices.is_empty();
+        let context = &mut self.context;
+        let renumbering = context.reclaim(phase.origin, has_choices, is_compared, &mut self.memory);
+        phase.reclaimed(renumbering, context.next_number(), context.age());
+        self.collect_garbage(0, surroundings);
     }
 
     /// Moves a derived fact from the queue to the context, unless it has got there otherwise.

@@ -54,6 +54,7 @@ impl Machine {
             + self.context.bytes()
             + self.forward.bytes()
             + self.tabling.bytes()
+            + self.database.bytes
     }
 
     /// Asks the watchdog, if the search has just become long. If that gives a reason to stop, it
@@ -73,17 +74,15 @@ impl Machine {
     /// Checks each limit. If one is passed, it notes the reason and says so.
     #[cold]
     pub fn poll(&mut self, surroundings: &Surroundings) -> bool {
-        let reason = if surroundings.settings.deadline.passed() {
-            "the search ran out of time".to_owned()
-        } else if self.bytes() > surroundings.settings.bytes() {
-            surroundings.settings.out_of_memory()
+        let Surroundings { settings, span, .. } = *surroundings;
+        if settings.deadline.passed() || self.bytes() > settings.bytes() {
+            self.halt(settings.exhausted(span));
         } else if self.memory.parameters > Cell::LEVELS / 2 {
             // Half the range is left for those that are made before the next poll.
-            "the search made too many parameters".to_owned()
+            self.limit(span, "the search made too many parameters");
         } else {
             return false;
-        };
-        self.limit(surroundings.span, &reason);
+        }
         true
     }
 }

@@ -4,9 +4,9 @@
 //! compound, `X :: L` *reads*: it compares the header, and loads two registers. Against a variable,
 //! it *writes*: it builds the compound and binds the variable.
 //!
-//! Writing needs an occurs check only for the parts that existed before. While building, it notes
-//! whether all of those are ground and in scope, and then binds without a check. Rare cases are in
-//! functions that are never inlined, to keep the main loop small.
+//! Writing needs an occurs check only for the parts that existed before, and checks each as it puts
+//! it in. The new variables are copies of the one being bound, so they have its level and its mark.
+//! Rare cases are in functions that are never inlined, to keep the main loop small.
 
 use super::Machine;
 use crate::engine::code::{Leaf, Pattern};
@@ -58,9 +58,8 @@ impl Machine {
                 }
                 true
             }
-            // The new variables inside may mention no more than the one that they are part of.
             Tag::Variable => {
-                let (compound, is_bindable) = self.build_compound(header, parts, term.level());
+                let (compound, is_bindable) = self.build_compound::<true>(header, parts, term);
                 if is_bindable {
                     self.memory.set(term.address(), compound);
                 }
@@ -120,18 +119,17 @@ impl Machine {
         variable: Cell,
     ) -> bool {
         let address = self.memory.heap.len();
-        let level = variable.level();
         let mut is_bindable = true;
         self.memory.heap.push(header);
         for (place, leaf) in (address + 1..).zip(leaves) {
             let mut value = self.registers[leaf.register];
             if leaf.is_fresh {
                 // An unbound variable is a cell that points to itself.
-                value = Cell::variable(place, level);
+                value = variable.moved_to(place);
                 self.registers[leaf.register] = value;
             } else if !value.is_literal() {
                 value = self.memory.deref(value);
-                is_bindable &= self.memory.is_bindable(self.memory.traits(value), level);
+                is_bindable = is_bindable && self.memory.admits_argument(variable, value);
             }
             self.memory.heap.push(value);
         }
@@ -158,7 +156,7 @@ impl Machine {
             return self.get_compound(header, parts, reduced);
         }
         // It is a λ, or its head is unbound. That takes the full unifier.
-        let (compound, _) = self.build_compound(header, parts, self.memory.parameters);
+        let compound = self.build_new(header, parts, self.memory.parameters);
         self.memory.unify(term, compound)
     }
 
@@ -172,22 +170,30 @@ impl Machine {
                 self.registers[register] = self.memory.new_variable(level);
                 self.registers[register]
             }
-            Pattern::Compound(header, ref parts) => self.build_nested(header, parts, level).0,
+            Pattern::Compound(header, ref parts) => self.build_new(header, parts, level),
             Pattern::Open(functor, ref parts) => self.build_higher_order(functor, parts, level),
             Pattern::Apply(ref parts) => self.build_higher_order(Functor::APPLY, parts, level),
         }
     }
 
+    /// A compound that no variable is about to be bound to.
     #[inline(never)]
-    fn build_nested(&mut self, header: Cell, parts: &[Pattern], level: u32) -> (Cell, bool) {
-        self.build_compound(header, parts, level)
+    fn build_new(&mut self, header: Cell, parts: &[Pattern], level: u32) -> Cell {
+        self.build_compound::<false>(header, parts, Cell::variable(0, level))
+            .0
     }
 
-    /// Also says whether a variable of this level can be bound to it without a check.
+    /// Builds a compound whose new variables are like `variable`. If `BINDS`, it also says whether
+    /// `variable` can be bound to it without another check.
     #[inline(always)]
-    fn build_compound(&mut self, header: Cell, parts: &[Pattern], level: u32) -> (Cell, bool) {
+    fn build_compound<const BINDS: bool>(
+        &mut self,
+        header: Cell,
+        parts: &[Pattern],
+        variable: Cell,
+    ) -> (Cell, bool) {
         let address = self.memory.heap.len();
-        let mut is_bindable = true;
+        let mut is_bindable = BINDS;
         // Room for all arguments comes first, since nested compounds are built after it.
         match parts.len() {
             1 => self.memory.heap.extend([header; 2]),
@@ -198,18 +204,17 @@ impl Machine {
             self.memory.heap[place] = match *part {
                 // It lives in the compound itself.
                 Pattern::Fresh(register) => {
-                    self.registers[register] = Cell::variable(place, level);
-                    Cell::variable(place, level)
+                    self.registers[register] = variable.moved_to(place);
+                    variable.moved_to(place)
                 }
                 Pattern::Value(register) => {
                     let value = self.memory.deref(self.registers[register]);
-                    is_bindable &= value.is_literal()
-                        || self.memory.is_bindable(self.memory.traits(value), level);
+                    is_bindable = is_bindable && self.memory.admits_argument(variable, value);
                     value
                 }
                 Pattern::Known(known) => known,
                 _ => {
-                    let (nested, is_also) = self.build_part(part, level);
+                    let (nested, is_also) = self.build_part::<BINDS>(part, variable);
                     is_bindable &= is_also;
                     nested
                 }
@@ -218,12 +223,14 @@ impl Machine {
         (Cell::compound(address), is_bindable)
     }
 
-    /// A nested part, and whether it needs no check. A higher-order one always needs it.
+    /// A nested part, and whether it needs no other check. A higher-order one always needs it.
     #[inline(never)]
-    fn build_part(&mut self, part: &Pattern, level: u32) -> (Cell, bool) {
+    fn build_part<const BINDS: bool>(&mut self, part: &Pattern, variable: Cell) -> (Cell, bool) {
         match part {
-            Pattern::Compound(header, parts) => self.build_nested(*header, parts, level),
-            _ => (self.build(part, level), false),
+            Pattern::Compound(header, parts) => {
+                self.build_compound::<BINDS>(*header, parts, variable)
+            }
+            _ => (self.build(part, variable.level()), false),
         }
     }
 

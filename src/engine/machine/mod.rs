@@ -17,6 +17,7 @@ mod domains;
 mod forward;
 mod frames;
 mod garbage;
+mod guards;
 mod halting;
 mod join;
 mod matching;
@@ -27,6 +28,7 @@ pub use choices::{Alternative, Choice};
 
 use super::code::{ARGUMENTS, Address, Call, Callee, Code, FAIL, HALT, Instruction, Register};
 use super::context::Context;
+use super::datalog::Database;
 use super::forward::Forward;
 use super::proof::{FinalState, Reader};
 use super::settings::{Settings, Stop, Watchdog};
@@ -95,6 +97,7 @@ pub struct Machine {
     pub log: Vec<Cell>,
     pub forward: Forward,
     pub tabling: Tabling,
+    pub database: Database,
     pub reader: Reader,
     /// The tuple of the query's variables, at a solution.
     pub solution: Cell,
@@ -131,6 +134,7 @@ impl Machine {
             log: Vec::new(),
             forward: Forward::new(settings.seed),
             tabling: Tabling::new(settings),
+            database: Database::new(code, settings.proofs),
             solution: Cell::NIL,
             stop: None,
             batch: Batch::default(),
@@ -216,16 +220,24 @@ impl Machine {
         }
     }
 
-    /// The solution that [`Machine::run`] has just found, with its proof if a log was kept.
-    pub fn solution(&mut self, code: &Code, program: &mut Program, goal: &Goal) -> Solution {
+    /// The solution that [`Machine::run`] has just found, with its proof if that is wanted and a
+    /// log was kept.
+    pub fn solution(
+        &mut self,
+        code: &Code,
+        program: &mut Program,
+        goal: &Goal,
+        wants_proof: bool,
+    ) -> Solution {
         let mut state = FinalState {
             variables: self.solution,
             memory: &mut self.memory,
             reader: &mut self.reader,
-            is_recording: self.is_recording,
+            is_recording: self.is_recording && wants_proof,
             log: &mut self.log,
             derivations: &self.forward.derivations,
             tabling: &self.tabling,
+            database: &self.database,
         };
         state.solution(code, program, goal)
     }

@@ -13,6 +13,7 @@ mod typing;
 pub use reader::{FREE, Reader};
 
 use super::code::Code;
+use super::datalog::Database;
 use super::forward::Derivation;
 use super::table::Tabling;
 use crate::logic::{Goal, Node, Program, Solution, Term, Terms};
@@ -30,6 +31,7 @@ pub struct FinalState<'a> {
     pub derivations: &'a [(u32, Derivation)],
     /// Has the logs of tabled answers.
     pub tabling: &'a Tabling,
+    pub database: &'a Database,
 }
 
 impl FinalState<'_> {

@@ -6,10 +6,11 @@
 //! Saturation and tables log their derivations apart, and those that the solution needs are spliced
 //! in. The rest of a phase is read first, to see which derived facts it uses. Only those get a
 //! `let`, newest first, since each may use older ones. A tabled answer's proof is built once for
-//! each instance, and then shared.
+//! each instance, and then shared. So is a row's, from its rule and the rows that met its premises.
 
 use super::FinalState;
-use crate::engine::code::{Code, Event, Focus, Origin};
+use crate::engine::code::{Code, Event, Focus, Inference, Origin, Premise};
+use crate::engine::datalog::{Reason, RowId};
 use crate::engine::residuate::Slot;
 use crate::logic::{Argument, Constant, Proof, ProofId, Source, Step, Term, Terms};
 use crate::unify::{Cell, Tag};
@@ -47,6 +48,10 @@ enum Task<'a> {
         conclusions: u16,
     },
     Remember(Box<Lemma>),
+    /// Proves a row of the database.
+    Row(RowId),
+    /// The proofs of its rule's premises are the last made.
+    FinishRow(RowId, &'a Inference, &'a [RowId]),
 }
 
 /// The state of one replay.
@@ -69,6 +74,7 @@ struct Replay<'a> {
     used: FxHashSet<u32>,
     initial: FxHashMap<u32, Constant>,
     lemmas: FxHashMap<Lemma, ProofId>,
+    rows: FxHashMap<RowId, ProofId>,
     /// All uses of `Unit` share one step.
     unit: Option<ProofId>,
 }
@@ -97,6 +103,7 @@ pub fn proof(state: FinalState, code: &Code, terms: &mut Terms, free: u32) -> Pr
         used: FxHashSet::default(),
         initial: FxHashMap::default(),
         lemmas: FxHashMap::default(),
+        rows: FxHashMap::default(),
         unit: None,
     };
     while let Some(task) = replay.tasks.pop() {
@@ -136,6 +143,8 @@ impl<'a> Replay<'a> {
                 self.lemmas
                     .insert(*lemma, self.proofs[self.proofs.len() - 1]);
             }
+            Task::Row(row) => self.row(row),
+            Task::FinishRow(row, rule, premises) => self.finish_row(row, rule, premises),
         }
     }
 
@@ -254,6 +263,10 @@ impl<'a> Replay<'a> {
                     .extend([Task::Derive { from, until, scope }, Task::Read(scope)]);
             }
             Event::Answered => return self.answered(scope),
+            Event::Row => {
+                let row = self.cell().number();
+                return self.row(row);
+            }
         };
         self.tasks.push(Task::Finish(event, name));
         self.tasks.extend((0..premises).map(|_| Task::Read(scope)));
@@ -365,6 +378,47 @@ impl<'a> Replay<'a> {
             },
             scope,
         );
+    }
+
+    /// Pushes the tasks that prove a row, unless it has a proof already.
+    fn row(&mut self, row: RowId) {
+        if let Some(&known) = self.rows.get(&row) {
+            return self.proofs.push(known);
+        }
+        match self.state.database.reason(row) {
+            Reason::Fact(clause) => {
+                let proof = self.proof.push_focus(Source::Clause(clause), []);
+                self.rows.insert(row, proof);
+                self.proofs.push(proof);
+            }
+            Reason::Rule(rule, rows) => {
+                let rule = &self.code.datalog.rules[rule];
+                let task = |premise: &Premise| match *premise {
+                    Premise::Atom(_, place) => Task::Row(rows[place]),
+                    Premise::Filter(_) => Task::Finish(&Event::Unit, 0),
+                };
+                self.tasks.push(Task::FinishRow(row, rule, rows));
+                self.tasks.extend(rule.premises.iter().rev().map(task));
+            }
+        }
+    }
+
+    /// Makes a row's step. The rows that met its premises have the values of its variables.
+    fn finish_row(&mut self, row: RowId, rule: &Inference, premises: &[RowId]) {
+        let mut frame = rule.frame.clone();
+        for (atom, place) in rule.atoms() {
+            let values = self.state.database.values(premises[place]);
+            for (&slot, &value) in atom.arguments.iter().zip(values) {
+                frame[slot] = value;
+            }
+        }
+        for &value in &frame[..rule.focus.variables] {
+            let term = self.code.datalog.terms[value as usize];
+            self.operands.push(self.state.read(term, self.terms));
+        }
+        let proof = self.focus(&rule.focus, 0);
+        self.rows.insert(row, proof);
+        self.proofs.push(proof);
     }
 
     /// Splices in the justification of a tabled answer, unless this instance has a proof already.

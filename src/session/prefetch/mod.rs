@@ -268,7 +268,7 @@ impl Session<'_> {
         // What an earlier `%solve` wrote is not this query's output.
         written.take();
         let mut outcome = self.search(program, query, wanted);
-        if !cancellation.was_interrupted() {
+        if !cancellation.was_interrupted() && !outcome.is_left {
             let mut terms = Terms::default();
             terms.adopt(&program.terms, &mut outcome.kept);
             promise.result = Some(Prefetched {

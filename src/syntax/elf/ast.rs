@@ -46,6 +46,7 @@ pub struct Tree(Vec<(Expr, Span)>);
 
 impl Tree {
     pub fn push(&mut self, expr: Expr, span: Span) -> ExprId {
+        crate::limits::growing(size_of_val(&*self.0));
         self.0.push((expr, span));
         ExprId(self.0.len() as u32 - 1)
     }

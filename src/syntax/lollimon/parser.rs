@@ -158,6 +158,7 @@ impl<'a> Parser<'a> {
 
     /// Adds an expression that runs from `start` to the last token read.
     fn add(&mut self, expr: Expr<'a>, start: Span) -> ExprId {
+        crate::limits::growing(size_of_val(&*self.tree));
         self.tree.push((expr, self.since(start)));
         self.tree.len() - 1
     }

@@ -32,6 +32,7 @@ pub struct Tree {
 
 impl Tree {
     pub fn push(&mut self, expr: Expr, span: Span) -> ExprId {
+        crate::limits::growing(size_of_val(&*self.nodes));
         self.nodes.push((expr, span));
         ExprId(self.nodes.len() as u32 - 1)
     }

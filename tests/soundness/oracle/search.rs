@@ -79,7 +79,7 @@ pub fn run(program: &mut Program, formula: Term, variables: usize, plan: Plan) -
                 if outcome.solutions.len() < SOLUTIONS {
                     outcome.solutions.extend(
                         (!search.is_constrained())
-                            .then(|| search.solution())
+                            .then(|| search.solution(true))
                             .transpose()?,
                     );
                 } else if !plan.to_the_end {

@@ -42,7 +42,7 @@ const FAMILIES: [ClaimFamily; 5] = [
     ClaimFamily {
         feature: "exhaustive",
         is_built: cfg!(feature = "exhaustive"),
-        tags: &["table", "exhaustive"],
+        tags: &["table", "table-rows", "exhaustive"],
     },
     ClaimFamily {
         feature: "measure",
@@ -124,9 +124,13 @@ impl Claims {
     pub fn in_section(&mut self, record: Evidence, query: &Query) -> Checked<Option<Claim>> {
         match record.tag {
             #[cfg(feature = "exhaustive")]
-            "table" => {
-                self.table
-                    .entry(record.signature, record.nodes, record.fields)?;
+            "table" | "table-rows" => {
+                let call = record.nodes.term(record.fields)?;
+                let answers = record.fields.rest(|fields| match record.tag {
+                    "table" => record.nodes.term(fields),
+                    _ => query.rows.atom(fields),
+                })?;
+                self.table.entry(record.signature, call, answers)?;
                 Ok(None)
             }
             #[cfg(feature = "exhaustive")]

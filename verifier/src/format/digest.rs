@@ -106,7 +106,7 @@ impl Digests {
             self.unhashed.drain(..BATCH);
         }
         match (record.tag.as_str(), &record.fields[..]) {
-            ("answer", _) => self
+            ("answer" | "answer-row", _) => self
                 .queries
                 .iter_mut()
                 .rev()

@@ -3,7 +3,8 @@
 //! Read it from the bottom up. `term` and `substitution` hold canonical forms. `signature`,
 //! `conversion` and `typing` are LF, `domains` adds computed terms, and `declaration` admits a
 //! constant. `proof` and `resources`
-//! check a spine-form proof of CLF, and `query` ties one to a goal.
+//! check a spine-form proof of CLF, and `query` ties one to a goal. `rows` checks the proofs of a
+//! table, whose terms are left out.
 
 mod arguments;
 pub mod arithmetic;
@@ -15,6 +16,7 @@ pub mod print;
 mod proof;
 pub mod query;
 mod resources;
+pub mod rows;
 pub mod signature;
 mod substitution;
 pub mod term;

@@ -1,9 +1,10 @@
 //! A section's query and its answers.
 
-use crate::fault::{Checked, reject};
+use crate::fault::{Checked, ensure, reject};
 use crate::format::record::Fields;
 use crate::kernel::node::{Nodes, Proof};
 use crate::kernel::proof::{self, ProofCache};
+use crate::kernel::rows::{Rows, guess};
 use crate::kernel::signature::Signature;
 use crate::kernel::term::{Node, Term};
 use crate::kernel::typing::Judgment;
@@ -17,6 +18,7 @@ pub struct Query {
     /// The values of every answer so far, one after the other.
     pub values: Vec<Term>,
     pub answers: usize,
+    pub rows: Rows,
     cache: ProofCache,
 }
 
@@ -56,6 +58,7 @@ impl Query {
             body,
             values: Vec::new(),
             answers: 0,
+            rows: Rows::default(),
             cache: ProofCache::default(),
         })
     }
@@ -96,6 +99,30 @@ impl Query {
             proof,
             statement: statement + &signature.show(goal),
         })
+    }
+
+    /// Reads an `answer-row` record, and returns the instance of the goal that it proves.
+    pub fn answer_row(&mut self, signature: &mut Signature, fields: &mut Fields) -> Checked<Term> {
+        ensure!(
+            signature.resources.is_empty(),
+            "a row is no answer in a program with linear or affine clauses"
+        );
+        let row = self.rows.row(signature, fields)?;
+        ensure!(
+            signature.terms.as_constant(self.body).is_some(),
+            "a row is no answer to a goal that is not an atom"
+        );
+        signature.terms.fuel.spend(self.domains.len());
+        let mut guesses = vec![None; self.domains.len()];
+        guess(&signature.terms, self.body, row, &mut guesses);
+        let mut values = Vec::with_capacity(guesses.len());
+        for (guess, &domain) in guesses.into_iter().zip(&self.domains) {
+            signature.row_value(guess, domain, &mut values)?;
+        }
+        signature.is_row(self.body, &values, row)?;
+        self.values.extend(&values);
+        self.answers += 1;
+        Ok(signature.terms.instantiate(self.body, &values))
     }
 
     /// The values of the query's variables in the last answer.

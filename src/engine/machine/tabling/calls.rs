@@ -21,6 +21,9 @@ impl Machine {
     /// Starts on the tabled atom whose arguments are in the registers.
     pub fn call_table(&mut self, id: FamilyId, surroundings: &mut Surroundings) -> Address {
         let family = &surroundings.code.families[id as usize];
+        if family.is_datalog {
+            return self.call_rows(id, surroundings);
+        }
         self.tabling.numbering.clear();
         // The list of hypotheses is filled in later, so that the arguments' names come first.
         let mut parts = Cells::from_slice(&[Cell::count(id as usize), Cell::NIL]);

@@ -3,6 +3,7 @@
 
 mod answers;
 mod calls;
+mod rows;
 mod tasks;
 
 /// In place of the end of a stretch of answers: all that there will ever be.

@@ -13,8 +13,6 @@ use crate::claims::horn::conditions::Conditions;
 use crate::claims::horn::rules::Rules;
 use crate::claims::horn::walk::{Path, Visitor, walk};
 use crate::fault::{Checked, ensure, reject};
-use crate::format::record::Fields;
-use crate::kernel::node::Nodes;
 use crate::kernel::query::Query;
 use crate::kernel::signature::Signature;
 use crate::kernel::term::{Term, Terms};
@@ -95,15 +93,8 @@ impl<F: FnMut(&mut Signature, Term) -> Checked> Visitor for Closed<'_, F> {
 }
 
 impl Table {
-    /// Reads a `table` record.
-    pub fn entry(
-        &mut self,
-        signature: &mut Signature,
-        nodes: &Nodes,
-        fields: &mut Fields,
-    ) -> Checked {
-        let call = nodes.term(fields)?;
-        let answers = fields.rest(|fields| nodes.term(fields))?;
+    /// Takes a `table` or `table-rows` record.
+    pub fn entry(&mut self, signature: &Signature, call: Term, answers: Vec<Term>) -> Checked {
         ensure!(
             self.answers.insert(call, answers.into()).is_none(),
             "the table has {} twice",
