@@ -53,5 +53,5 @@
 (row 5)
 (answer-row 7 0 0)
 (query-end)
-(digest "")
-(end "")
+(digest "44cd19a1a71b100ef58ad7a551bb8e547c8ad3375dab195023188db951945f52")
+(end "0d6925c900c25c3e93e8eaf96e0641080689a33a52dc5509665a826b7ac8857e")

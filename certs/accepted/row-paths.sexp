@@ -54,5 +54,5 @@
 (table-rows 30)
 (exhaustive)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "588c2ec33309bb231bbe906fac19b6c9cb0fac5d312b1def1e9f14ccb2de8364")

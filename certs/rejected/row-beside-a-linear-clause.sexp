@@ -13,5 +13,5 @@
 (query 0 1)
 (answer-row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "e3f491bce7e8a9047709f8d76143aa494f6d552d73e02621596f4b09c2e55a67")
+(end "e7aba27bcca9b82a1febfb2c824ef6b5f9dcc55f3068f837b8b7d3510452609a")

@@ -40,5 +40,5 @@
 (query 0 24)
 (row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "f18d55f24a4a819d35fb6a2f22920d821de428f59b5deb11948783cde3e06738")

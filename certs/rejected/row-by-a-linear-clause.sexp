@@ -12,5 +12,5 @@
 (query 0 2)
 (row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "7d0c1836fc53b89fb9b972eb021bfffe32ff4e844c2d69d37c5c2472fe19d4fd")
+(end "ee390cb0f6229f5a2a9c946d6a93811174cd881c83c4135f9a23e61910d84b78")

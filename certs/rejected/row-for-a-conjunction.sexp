@@ -13,5 +13,5 @@
 (query 0 3)
 (answer-row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "a2f8e8d70629d0e9452a217474872f643d9c28a70cff567517675d4ac300d933")
+(end "9125f64bcead5e5c46fd3012269e9e67a0c316d38a149991381d1531b2062230")

@@ -42,5 +42,5 @@
 (row 6)
 (answer-row 8 0)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "85f59dc900b4b995d2a6afed214b8879754448fb11acc1b08bae980f4e59fba8")

@@ -12,5 +12,5 @@
 (query 0 1)
 (answer-row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "4404a5c6fcfb53bd24f83134befbb7bf267f1e9badae48b4e14d8ee37a600319")
+(end "488bf55dc611507ee820003c7f0c7630ac82ee3f2db6a0fa954b3fe2ab715024")

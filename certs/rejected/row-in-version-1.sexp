@@ -42,5 +42,5 @@
 (row 6)
 (answer-row 8 0)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "680d2178f16ebb7f05030a9699a3d93d946afa5102e48121c7b033323f5d7698")

@@ -46,5 +46,5 @@
 (query 0 24)
 (answer-row 8 0)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "ffcb367461edec5dceba46dbf1582761385c9334821ffcf2d6fbc5f2171d7f7b")

@@ -17,5 +17,5 @@
 (row 3)
 (answer-row 5 0)
 (query-end)
-(digest "")
-(end "")
+(digest "d3e87a46e0b91544f64969f238a5f023b1f8ae69fc180e691cdcd136a2e25d8e")
+(end "5cc09bcede2a1fd07c5271f2f0b7555b1a79d2445ba564e52ff1c6e7eee8319e")

@@ -12,5 +12,5 @@
 (query 0 1)
 (answer-row 3 0)
 (query-end)
-(digest "")
-(end "")
+(digest "07b5b1be010fd4508c6d7657fae7e5a989453e3f00d33c4560266617d3554bce")
+(end "111cf3d584c7d11f1c9924b0ed5de034c3e97acd298662f7b3e1f4b02e55b7d9")

@@ -13,5 +13,5 @@
 (query 0 2)
 (answer-row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "1cc94bafcb5b4a7a140191a0e852419c6b85223c6c214e4a97ba3b9136a71091")
+(end "c79f1da3b18a96fac68d85df418cf223219c75e976810a9b1db79d52f2cb4f7d")

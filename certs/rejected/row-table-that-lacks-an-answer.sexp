@@ -53,5 +53,5 @@
 (table-rows 30)
 (exhaustive)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "5c2aa1e204b3768247cbc4643343ae214eb3b2a2849e04f3c3fb6c022072e84b")

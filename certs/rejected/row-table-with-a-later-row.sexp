@@ -53,5 +53,5 @@
 (table-rows 30)
 (exhaustive)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "b655513aedff9de0227c5c7e6ad19146a5321656486292f6e28d924b73455978")

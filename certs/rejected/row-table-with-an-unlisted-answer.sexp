@@ -54,5 +54,5 @@
 (table-rows 30)
 (exhaustive)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "d3dff04f6f0acc938151b3483e807025ddc44b2b97b05d1265e3bd18ecd82775")

@@ -43,5 +43,5 @@
 (row 8 0)
 (answer-row 9 1 0)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "a7da1e01ea57b7ddad9ffcbf2a07143e1f8cf4506bc0dd185e4c5eb4208ac7b7")

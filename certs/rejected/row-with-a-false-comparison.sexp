@@ -46,5 +46,5 @@
 (row 5)
 (answer-row 6 1 0)
 (query-end)
-(digest "")
-(end "")
+(digest "44cd19a1a71b100ef58ad7a551bb8e547c8ad3375dab195023188db951945f52")
+(end "dddcc5594d1cc87d6e7a94b37e2f0d08e5086be057d21a3d6d37dc155eaf1110")

@@ -45,5 +45,5 @@
 (row 5)
 (answer-row 7 0 1)
 (query-end)
-(digest "")
-(end "")
+(digest "44cd19a1a71b100ef58ad7a551bb8e547c8ad3375dab195023188db951945f52")
+(end "02de50e29f9a858fe927d27927094d153dfcecb6d9192d0a78d637f71116b0fa")

@@ -42,5 +42,5 @@
 (row 6)
 (answer-row 8 0 0)
 (query-end)
-(digest "")
-(end "")
+(digest "ebb7d7320a1fb73c8de16c9fa4041b535d9ccdbcbc57157408a97a82c1a944da")
+(end "1ef47abc1b8a1881944f4b96500f83fd862de0f2e8aecdfb1b53336052f65529")

@@ -27,5 +27,5 @@
 (row 7)
 (answer-row 8 0)
 (query-end)
-(digest "")
-(end "")
+(digest "5523479eff15abdac6971b7d9c2c578c5f73ee23fd2ca3258a48cd3c0ff6e70a")
+(end "92f2d2b7bc5b6402b386481c307e37f6ffb1158de7bbd824930611f26ec121da")

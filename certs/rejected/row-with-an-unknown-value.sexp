@@ -14,5 +14,5 @@
 (query 0 2)
 (answer-row 4)
 (query-end)
-(digest "")
-(end "")
+(digest "157328d7348cad8c7d1b1294e8ef0d29a1daed205c8cef3f00ca44ff43c3b704")
+(end "cd01a0c390d9bf90bbe5df80eebed262dc6e2c26edcdcc6e7f370b722e6f660a")

@@ -13,5 +13,5 @@
 (query 0 2)
 (answer-row 3)
 (query-end)
-(digest "")
-(end "")
+(digest "dd99fa1cb7dd8b22e3609c586bcc27812fc415dad14a837606a422942eedce7b")
+(end "85d15563a71201687501145257ed846aae5088bb1b5442ef089f5651759f261c")

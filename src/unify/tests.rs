@@ -75,7 +75,10 @@ impl History {
         let mut variables = Vec::from_iter(inside.filter(|it| it.is_variable()));
         variables.sort_by_key(|it| it.address());
         let variable = self.random.choice(variables);
-        (variable.unwrap_or_else(|| self.memory.new_variable(0)), term)
+        (
+            variable.unwrap_or_else(|| self.memory.new_variable(0)),
+            term,
+        )
     }
 
     fn pair(&mut self, left: Cell, right: Cell) -> Cell {

@@ -13,7 +13,9 @@ pick. pick.
 fn a_forward_phase_needs_memory_for_its_state_and_not_for_its_steps() {
     let goal = "ticks 262144 -o {bit 18, ticks 0, !seen 3}";
     let folder = Folder::with("p.lo", COUNTER);
-    folder.run(&["query", "p.lo", goal, "--memory", "16"]).exits(0);
+    folder
+        .run(&["query", "p.lo", goal, "--memory", "16"])
+        .exits(0);
 }
 
 #[test]
@@ -67,14 +69,24 @@ fn loading_meets_the_limits_on_time_and_memory() {
     let many = |line: fn(usize) -> String| String::from_iter((0..40_000).map(line));
     let sources = [
         ("p.pl", many(|it| format!("p({it}).\n"))),
-        ("p.lo", "p : int -> o.\n".to_owned() + &many(|it| format!("p {it}.\n"))),
-        ("p.elf", "t : type.\n".to_owned() + &many(|it| format!("c{it} : t -> t.\n"))),
+        (
+            "p.lo",
+            "p : int -> o.\n".to_owned() + &many(|it| format!("p {it}.\n")),
+        ),
+        (
+            "p.elf",
+            "t : type.\n".to_owned() + &many(|it| format!("c{it} : t -> t.\n")),
+        ),
     ];
     for (name, source) in sources {
         let folder = Folder::with(name, source);
         let check = |flags: &[&str]| folder.run(&[&["check", name], flags].concat());
-        check(&["--memory", "2"]).exits(3).says("loading needs more memory");
-        check(&["--timeout", "0"]).exits(3).says("loading ran out of time");
+        check(&["--memory", "2"])
+            .exits(3)
+            .says("loading needs more memory");
+        check(&["--timeout", "0"])
+            .exits(3)
+            .says("loading ran out of time");
         check(&["--memory", "64", "--timeout", "60"]).exits(0);
     }
 }

@@ -26,9 +26,14 @@ fn calls_in_any_pattern_get_the_answers_of_naive_evaluation() {
         for goals in datalog.goals.chunks(1).chain(datalog.goals.chunks(2)) {
             let goal = Vec::from_iter(goals.iter().map(Atom::to_string)).join(", ");
             let variables = BTreeSet::from_iter(goals.iter().flat_map(Atom::variables));
-            let holds = |values: &[usize; 4]| goals.iter().all(|it| model.contains(&it.under(values)));
+            let holds =
+                |values: &[usize; 4]| goals.iter().all(|it| model.contains(&it.under(values)));
             let show = |values: [usize; 4]| {
-                Vec::from_iter(variables.iter().map(|&it| format!("X{it} = {}", values[it])))
+                Vec::from_iter(
+                    variables
+                        .iter()
+                        .map(|&it| format!("X{it} = {}", values[it])),
+                )
             };
             let expected = BTreeSet::from_iter(assignments().filter(holds).map(show));
             let (found, certificate) = program.prove(&goal, None).expect("it ends");
@@ -72,7 +77,8 @@ fn a_call_pays_only_for_what_it_demands() {
 #[test]
 fn a_long_join_meets_the_time_limit() {
     let facts = String::from_iter((0..300).map(|number| format!("n({number}).\n")));
-    let rule = ":- table p/0.\np :- n(A), n(B), n(C), n(D), n(E), A < B, B < C, C < D, D < E, E < A.\n";
+    let rule =
+        ":- table p/0.\np :- n(A), n(B), n(C), n(D), n(E), A < B, B < C, C < D, D < E, E < A.\n";
     Folder::with("p.pl", facts + rule)
         .run(&["query", "p.pl", "p", "--timeout", "0.5"])
         .exits(3)
@@ -92,13 +98,17 @@ fn a_comparison_of_other_terms_is_still_an_error() {
 #[test]
 fn arguments_may_be_ground_compounds_and_calls_may_be_partly_known() {
     let program = ":- table p/2.\ne(f(a), g(b)). e(g(b), f(c)).\np(X, Y) :- e(X, Y).\np(X, Z) :- p(X, Y), p(Y, Z).\n";
-    assert_eq!(solutions("p.pl", program, "p(f(X), f(Y))"), ["X = a, Y = c"]);
+    assert_eq!(
+        solutions("p.pl", program, "p(f(X), f(Y))"),
+        ["X = a, Y = c"]
+    );
     assert_eq!(solutions("p.pl", program, "Z = b, p(g(Z), Y)").len(), 1);
     assert!(solutions("p.pl", program, "p(f(d), _) ; p(f(h(a), _), _)").is_empty());
 }
 
 #[test]
 fn another_table_may_call_one() {
-    let program = ring(3) + ":- table walk/2.\nwalk(0, z).\nwalk(Y, s(z)) :- walk(X, z), path(X, Y).\n";
+    let program =
+        ring(3) + ":- table walk/2.\nwalk(0, z).\nwalk(Y, s(z)) :- walk(X, z), path(X, Y).\n";
     assert_eq!(solutions("p.pl", &program, "walk(_, _)").len(), 4);
 }

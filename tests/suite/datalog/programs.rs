@@ -166,7 +166,11 @@ impl Datalog {
         let mut model = BTreeSet::new();
         loop {
             let known = model.len();
-            for (clause, values) in self.clauses.iter().flat_map(|it| std::iter::repeat(it).zip(assignments())) {
+            for (clause, values) in self
+                .clauses
+                .iter()
+                .flat_map(|it| std::iter::repeat(it).zip(assignments()))
+            {
                 let passes = clause.test.is_none_or(|(sign, operands)| {
                     let [left, right] = operands.map(|it| it.under(&values));
                     match sign {

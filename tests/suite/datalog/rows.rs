@@ -10,7 +10,9 @@ use std::collections::BTreeSet;
 /// Gives `all` 1,000 answers for each of `p2`'s, which is enough for rows.
 fn padded(datalog: &Datalog) -> String {
     let digits = String::from_iter((0..10).map(|digit| format!("d({digit}).\n")));
-    datalog.text() + &digits + ":- table all/5.\nall(X, Y, A, B, C) :- p2(X, Y), d(A), d(B), d(C).\n"
+    datalog.text()
+        + &digits
+        + ":- table all/5.\nall(X, Y, A, B, C) :- p2(X, Y), d(A), d(B), d(C).\n"
 }
 
 #[test]
@@ -38,7 +40,9 @@ fn rows_prove_the_same_claims_as_full_proofs() {
 
 /// The fact that a statement such as `p2 1 3` states.
 fn stated(statement: &str) -> Fact {
-    let mut numbers = statement[1..].split(' ').map(|word| word.parse().expect("a number"));
+    let mut numbers = statement[1..]
+        .split(' ')
+        .map(|word| word.parse().expect("a number"));
     (numbers.next().expect("a predicate"), numbers.collect())
 }
 
@@ -62,7 +66,8 @@ fn whatever_random_rows_prove_is_in_the_least_model() {
         let mut rows = 0;
         for _ in 0..250 {
             let count = if rows == 0 { 0 } else { below(random, 3) };
-            let premises = String::from_iter((0..count).map(|_| format!(",{}", below(random, rows + 1))));
+            let premises =
+                String::from_iter((0..count).map(|_| format!(",{}", below(random, rows + 1))));
             let fields = format!("{}{premises}]\n", below(random, constants));
             let try_as = |tag: &str| {
                 let end = "[\"query-end\"]\n[\"digest\",\"\"]\n[\"end\",\"\"]\n";
@@ -73,7 +78,10 @@ fn whatever_random_rows_prove_is_in_the_least_model() {
             }
             for claim in try_as("answer-row").claims {
                 let fact = stated(&claim.statement);
-                assert!(model.contains(&fact) && instances.contains(&fact), "{claim}\n{text}");
+                assert!(
+                    model.contains(&fact) && instances.contains(&fact),
+                    "{claim}\n{text}"
+                );
                 DERIVED.fetch_add(usize::from(count > 0), Relaxed);
             }
             text += &format!("[\"row\",{fields}");
@@ -81,7 +89,10 @@ fn whatever_random_rows_prove_is_in_the_least_model() {
         }
     }
     property(40, 1 << 16, judge as fn(Datalog, u32));
-    assert!(DERIVED.load(Relaxed) >= 10, "{DERIVED:?} answers had premises");
+    assert!(
+        DERIVED.load(Relaxed) >= 10,
+        "{DERIVED:?} answers had premises"
+    );
 }
 
 /// The same ring of 40 nodes in LolliMon, with a query that expects all pairs, twice.
@@ -115,7 +126,14 @@ fn rows_bear_out_a_count_and_a_repeated_one_does_not() {
 #[test]
 fn a_search_that_stops_early_has_rows_for_its_answers_alone() {
     let folder = Folder::with("p.pl", ring(100));
-    let query = ["query", "p.pl", "path(X, Y)", "--cert", "out.cert", "--limit"];
+    let query = [
+        "query",
+        "p.pl",
+        "path(X, Y)",
+        "--cert",
+        "out.cert",
+        "--limit",
+    ];
     for (limit, has_rows) in [("999", false), ("1500", true)] {
         folder.run(&[&query[..], &[limit]].concat()).exits(0);
         assert_eq!(folder.read("out.cert").contains("answer-row"), has_rows);
