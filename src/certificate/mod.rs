@@ -5,6 +5,7 @@ mod nodes;
 mod output;
 mod reader;
 mod rows;
+mod search;
 mod writer;
 
 pub use output::Part;

@@ -2,11 +2,13 @@
 
 use super::answers::describe;
 use super::certifying::AskedQuery;
+use super::searching::Unproved;
 use super::watching::watchdog;
 use super::{Loaded, Purpose, Session};
+use crate::analysis::search::fingerprint;
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
-use crate::logic::{Expectation, Goal, Program, Query, Solution};
+use crate::logic::{Control, Expectation, Goal, Program, Query, Solution};
 use crate::report::{Answer, Found, ItemStatus, Status, counted};
 use crate::source::Diagnostic;
 use crate::syntax::is_cut;
@@ -45,6 +47,7 @@ pub struct Outcome {
     pub found: Found,
     pub stop: Option<Stop>,
     pub kept: Vec<Solution>,
+    pub unproved: Unproved,
     /// Whether there was no search at all.
     pub is_skipped: bool,
     /// Whether a worker has left the search to the main session, whose certificate gets rows.
@@ -92,8 +95,12 @@ impl Session<'_> {
         wanted: &Wanted,
         visit: &mut dyn FnMut(Answer) -> bool,
     ) -> Outcome {
+        if goal.control == Control::Stratified {
+            return self.solve_plainly(program, goal, wanted, visit);
+        }
+        let wants_proofs = wanted.keep || wanted.show_proofs || wanted.certify;
         let settings = Settings {
-            proofs: wanted.keep || wanted.show_proofs || wanted.certify,
+            proofs: wants_proofs && goal.control == Control::Logical,
             seed: wanted.seed,
             deadline: wanted.deadline.clone(),
             memory: self.options.memory,
@@ -143,6 +150,7 @@ impl Session<'_> {
         let mut stop = None;
         let mut kept = Vec::new();
         let mut size = 0;
+        let mut unproved = Unproved::default();
         while wanted.limit.is_none_or(|limit| found.solutions < limit) {
             if wanted.room.is_some_and(|room| size > room) {
                 wanted.deadline.interrupt();
@@ -152,6 +160,7 @@ impl Session<'_> {
             if wanted.interleaved {
                 search.output.flush().ok();
             }
+            unproved.is_procedural = search.is_procedural();
             match advanced {
                 Ok(true) => found.solutions += 1,
                 ended => {
@@ -178,6 +187,11 @@ impl Session<'_> {
                         break;
                     }
                 };
+                if unproved.is_procedural {
+                    unproved
+                        .fingerprints
+                        .push(fingerprint(search.program, &solution.values));
+                }
                 writer
                     .into_iter()
                     .for_each(|writer| writer.answer(search.program, &solution));
@@ -205,6 +219,7 @@ impl Session<'_> {
             found,
             stop,
             kept,
+            unproved,
             ..Outcome::default()
         }
     }
@@ -218,6 +233,7 @@ impl Session<'_> {
         visit: &mut dyn FnMut(Answer) -> bool,
     ) -> Option<Found> {
         let goal = self.goal(loaded, text)?;
+        self.note_goals(loaded);
         let certify = self.begin_section(&loaded.program, &goal, loaded.own);
         let wanted = Wanted {
             certify,
@@ -227,7 +243,10 @@ impl Session<'_> {
         };
         let mut is_whole = true;
         let Outcome {
-            mut found, stop, ..
+            mut found,
+            stop,
+            unproved,
+            ..
         } = self.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
             is_whole &= !answer
                 .bindings
@@ -243,11 +262,13 @@ impl Session<'_> {
                 Status::Undecided,
             );
         }
-        self.certify_count(&mut loaded.program, &goal, &mut found);
+        self.certify_rest(&mut loaded.program, &goal, &unproved, &mut found);
         let gap = match stop.map(|stop| self.tell_stop(stop)) {
             Some(ItemStatus::Undecided) => Some(Gap::Undecided),
             Some(_) => Some(Gap::Fails),
-            None if found.constrained > 0 || found.complete && !found.exhaustive => {
+            None if found.constrained + found.uncertified > 0
+                || found.complete && !found.exhaustive =>
+            {
                 Some(Gap::Uncertified)
             }
             None => None,
@@ -363,6 +384,7 @@ impl Session<'_> {
             mut found,
             stop,
             kept,
+            unproved,
             is_skipped,
             ..
         } = match self.purpose {
@@ -379,8 +401,9 @@ impl Session<'_> {
                 .for_each(|solution| writer.answer(program, solution));
         }
         if self.purpose == Purpose::Check {
-            self.certify_count(program, &query.goal, &mut found);
+            self.certify_rest(program, &query.goal, &unproved, &mut found);
         }
+        program.forget_made();
         if let Some(writer) = self.certificate.as_mut().filter(|_| has_section) {
             writer.end_query();
         }

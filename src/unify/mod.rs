@@ -117,6 +117,19 @@ impl Memory {
         self.heap.truncate(heap);
     }
 
+    /// Drops the entries of the trail, from this one on, for cells that are no longer protected.
+    /// Backtracking will drop those cells, not restore them.
+    #[inline(always)]
+    pub fn tidy_trail(&mut self, start: usize) {
+        let mut kept = start;
+        for position in start..self.trail.len() {
+            let entry = self.trail[position];
+            self.trail[kept] = entry;
+            kept += usize::from((entry.0 as usize) < self.protected);
+        }
+        self.trail.truncate(kept);
+    }
+
     /// Whether a variable or constraint that existed in such a state has changed since.
     pub fn has_bound(&self, heap: usize, trail: usize) -> bool {
         // The notes of the occurs check, in headers and in marks, bind nothing.

@@ -238,7 +238,7 @@ impl Memory {
                         return Verdict::HigherOrder;
                     }
                     steps += 1;
-                    if steps < MEMO_THRESHOLD || seen.insert(next) {
+                    if seen.is_empty() || !seen.contains(&next) {
                         traits = Traits::LITERAL;
                         self.visiting.push(Visit {
                             compound: next,
@@ -266,6 +266,9 @@ impl Memory {
                 }
                 self.visiting.pop();
                 self.note(compound, header, traits);
+                if steps >= MEMO_THRESHOLD && !self.excludes(traits, variable) {
+                    seen.insert(compound);
+                }
             };
         }
     }

@@ -70,16 +70,26 @@ impl Memory {
     }
 
     /// Whether two terms that are not bound variables plainly differ, at the top or in an argument.
-    #[inline]
+    #[inline(always)]
     pub fn clash(&self, left: Cell, right: Cell) -> bool {
         let (Some(this), Some(that)) = (self.index_key(left), self.index_key(right)) else {
             return false;
         };
-        let differ = |(&this, &that): (&Cell, &Cell)| {
-            let (this, that) = (self.deref(this), self.deref(that));
-            this.is_literal() && that.is_literal() && this != that
-        };
-        this != that || std::iter::zip(self.arguments(left), self.arguments(right)).any(differ)
+        if this != that || !left.has_arguments() {
+            return this != that;
+        }
+        let these = &self.region(left)[left.address() + 1..][..this.arity()];
+        let those = &self.region(right)[right.address() + 1..][..this.arity()];
+        for position in 0..this.arity() {
+            let this = self.deref(these[position]);
+            if this.is_literal() {
+                let that = self.deref(those[position]);
+                if that.is_literal() && this != that {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// Equality under the current bindings, up to η.

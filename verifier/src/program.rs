@@ -99,6 +99,10 @@ impl Program {
             !(self.is_closed && needs_open_signature),
             "`{tag}` follows an analysis"
         );
+        ensure!(
+            !(self.claims.needs_final_clauses() && (is_declaration || tag == "role")),
+            "`{tag}` follows a search"
+        );
         match tag {
             _ if is_declaration => {
                 signature.declare(&self.nodes, tag, fields)?;
@@ -217,6 +221,13 @@ impl Program {
                 let text = (self.notation).answer(signature, &[], query.last_values(), goal);
                 Some(Claim::new("answer", signature.show(goal), text, Vec::new()))
             }
+            // Search can make atoms and functors that the program does not mention.
+            "constant" if self.version >= ANNOTATED => {
+                let class = signature.declare(&self.nodes, tag, fields)?;
+                ensure!(class == Class::Constructor, "a section declares a clause");
+                self.notation.named(signature);
+                None
+            }
             "query-end" => {
                 self.end_section();
                 return Ok(());
@@ -254,15 +265,18 @@ impl Program {
             return;
         };
         let distinct = || {
+            let answers = section.query.as_ref().map_or(0, |query| query.answers);
+            // Answers without proofs could all be one derivation.
             let proved = derivations::distinct(&self.signature, &self.nodes, &section.proofs);
             // A row may be the same derivation as a proof, so the two counts are not added.
-            proved.max(section.rows.len() as u64)
+            proved.max(section.rows.len().max(answers.min(1)) as u64)
         };
         self.findings.sections.push(digest::Section {
             distinct: self.extras.distinct.then(distinct),
             is_exhaustive: section.is_exhaustive,
         });
         self.nodes.truncate(section.nodes);
+        self.claims.end_section(section.declarations);
         self.notation
             .end_section(&self.signature, section.declarations);
         self.signature.truncate(section.declarations);

@@ -17,6 +17,7 @@ use super::FamilyId;
 use crate::logic::{Comparison, Modality, Operator};
 use crate::source::Span;
 use crate::unify::{Cell, Functor};
+use lollicert_verify::prover::search::{Function, Primitive};
 
 pub type Register = u16;
 pub type Registers = Box<[Register]>;
@@ -25,6 +26,8 @@ pub const HYPOTHESIS: Register = 0;
 /// On entry to a local clause or the goal of a monad: a tuple of its address and the variables that
 /// it captures.
 pub const CLOSURE: Register = 1;
+/// It always holds the integer 0, and no function is given it.
+pub const ZERO: Register = Register::MAX;
 /// The register of a call's first argument.
 pub const ARGUMENTS: usize = 2;
 
@@ -62,6 +65,19 @@ pub enum Expression {
     Value(Register),
     /// A unary operator ignores the second operand.
     Operation(Operator, Box<[Expression; 2]>),
+    /// The same, for a function that Prolog has and the logic does not.
+    Function(Box<(Function, [Expression; 2])>),
+}
+
+/// An expression of the form `added + other + offset`, or with `other` subtracted. A part that it
+/// lacks is the register [`ZERO`].
+#[derive(Clone, Copy, Debug)]
+pub struct Sum {
+    pub added: Register,
+    pub other: Register,
+    /// 1 or -1, for `other`.
+    pub sign: i8,
+    pub offset: i32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -202,6 +218,14 @@ pub enum Constraint {
     Unmodelled(Span, &'static str),
 }
 
+/// One of Prolog's primitives, with the registers of its arguments.
+#[derive(Clone, Debug)]
+pub struct PrimitiveCall {
+    pub primitive: Primitive,
+    pub arguments: Registers,
+    pub span: Span,
+}
+
 /// One step of the machine. Its tag is a byte of its own, so that dispatch need not decode it.
 #[derive(Clone, Debug)]
 #[repr(u8)]
@@ -211,11 +235,15 @@ pub enum Instruction {
     /// The same, for a compound of variables.
     GetUnary(Register, Cell, [Leaf; 1]),
     GetBinary(Register, Cell, [Leaf; 2]),
+    GetTernary(Register, Cell, [Leaf; 3]),
     /// Builds a pattern in a register.
     Put(Register, Pattern),
     /// Puts an expression's value in a register. The span is for errors.
     Evaluate(Register, Box<(Expression, Span)>),
     Compare(Comparison, Box<(Expression, Expression, Span)>),
+    /// The same two, with a form that is quicker for registers that hold small integers.
+    EvaluateSum(Register, Sum, Box<(Expression, Span)>),
+    CompareSums(Comparison, [Sum; 2], Box<(Expression, Expression, Span)>),
     Constrain(Box<Constraint>),
     Call(Call),
     /// Returns to the newest frame.
@@ -226,7 +254,26 @@ pub enum Instruction {
     Try(Address, Registers),
     /// Notes how many choices there are, for `Cut` to drop the later ones.
     Mark(Register),
+    /// As `Mark`, for the choices that there were when the running clause's predicate was called.
+    Barrier(Register),
     Cut(Register),
+    /// Takes the other branch from the choice that was made just after a `Mark`.
+    Disarm(Register),
+    /// The next instruction is a test that binds nothing. If it fails, the machine goes on here.
+    Guard(Address),
+    /// Starts a condition that makes no call and no choice. If anything fails before `Settle`, its
+    /// bindings are undone and the machine goes on here.
+    Attempt(Address),
+    Settle,
+    Primitive(Box<PrimitiveCall>),
+    OpenBag,
+    /// Adds a copy of a term to the newest bag, and fails.
+    Collect(Register),
+    /// Puts the list of the newest bag in the register.
+    CloseBag(Register),
+    OpenCapture,
+    /// Puts the string that was written since `OpenCapture` in the register.
+    CloseCapture(Register),
     /// Makes a new parameter, for `ΠR` or `∃L`.
     Parameter(Register),
     /// Notes how many hypotheses there are, for `Close` to take the later ones out of scope.
@@ -267,4 +314,15 @@ pub enum Instruction {
     Solved(Register),
     /// The machine has a reason to stop.
     Halt,
+}
+
+impl Instruction {
+    /// Where it may lead, other than to the next.
+    pub fn target(&mut self) -> Option<&mut Address> {
+        match self {
+            Instruction::Jump(target) | Instruction::Try(target, _) => Some(target),
+            Instruction::Guard(target) | Instruction::Attempt(target) => Some(target),
+            _ => None,
+        }
+    }
 }

@@ -19,6 +19,8 @@ pub use selection::*;
 pub use subordination::Subordination;
 
 use crate::logic::{Constant, Operator};
+use crate::source::Span;
+use rustc_hash::FxHashMap;
 
 /// The position of a [`Family`]. The first holds formulas that have no head, or are only there to
 /// be compared.
@@ -86,6 +88,8 @@ pub struct Code {
     pub entry: Address,
     /// What each constant computes.
     pub operators: Vec<Option<Operator>>,
+    /// The place of each call from a user's goal into Prolog's library.
+    pub sites: FxHashMap<Address, Span>,
     /// Filled in only if a family is tabled.
     pub subordination: Subordination,
     pub datalog: Datalog,

@@ -3,6 +3,7 @@
 use super::{Address, Register};
 use crate::logic::{Comparison, Operator};
 use crate::unify::Cell;
+use lollicert_verify::prover::search::Primitive;
 use rustc_hash::FxHashMap;
 
 /// An argument of the call, or a part of one.
@@ -40,6 +41,8 @@ pub enum Test {
     /// These two, and their arguments, have the same keys where both have one.
     Same(Place, Place),
     Compare(Comparison, Operand, Operand),
+    /// The term at this place, if it is bound, passes this test of its type.
+    Type(Primitive, Place),
 }
 
 /// A side of a comparison that can be read before the clause is entered.
@@ -79,6 +82,8 @@ pub struct Switch {
 #[derive(Clone, Debug, Default)]
 pub struct Shortcut {
     pub argument: Register,
+    /// The family's clause, if it has only one.
+    pub only: Option<Address>,
     /// How many of the cases are in use.
     pub count: u8,
     pub cases: [(Cell, Address); 4],

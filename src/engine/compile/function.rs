@@ -10,7 +10,7 @@
 
 use super::{Compiler, liveness, specialise};
 use crate::engine::code::{
-    ARGUMENTS, Address, CLOSURE, Call, Callee, Event, Instruction, Pattern, Register,
+    ARGUMENTS, Address, CLOSURE, Call, Callee, Event, Instruction, Pattern, Register, ZERO,
 };
 use crate::engine::residuate::Placed;
 use crate::logic::{Head, Node, Outline, Term};
@@ -56,6 +56,11 @@ impl<'o> Formula<'o> {
         }
     }
 
+    /// All the parts, none of which is under a new binder.
+    pub fn parts<const N: usize>(self, terms: [Term; N]) -> [Self; N] {
+        std::array::from_fn(|position| self.part(position, terms[position]))
+    }
+
     /// The body of a quantifier, in the scope that binds its variable.
     pub fn body(self, term: Term, scope: Scope) -> Self {
         Formula {
@@ -84,6 +89,10 @@ pub struct Function<'c, 'a> {
     pub span: Span,
     /// The argument registers whose terms have been matched, and that no variable has taken since.
     pub vacated: Vec<Register>,
+    /// The register with the number of choices that a cut keeps, where there is a cut.
+    pub barrier: Option<Register>,
+    /// As [`crate::engine::code::Code::sites`], counting from its own start.
+    pub sites: Vec<(Address, Span)>,
     /// How many registers have been handed out or reserved.
     registers: usize,
     /// Those that may be handed out again.
@@ -106,6 +115,8 @@ impl<'c, 'a> Function<'c, 'a> {
             outside_in,
             span,
             vacated: Vec::new(),
+            barrier: None,
+            sites: Vec::new(),
             registers: ARGUMENTS,
             free: Vec::new(),
         }
@@ -113,17 +124,19 @@ impl<'c, 'a> Function<'c, 'a> {
 
     /// Adds the code to the program's, and returns its address.
     pub fn finish(mut self) -> Address {
-        if self.registers > Register::MAX as usize {
+        if self.registers > usize::from(ZERO) {
             self.compiler.too_large(self.span);
         }
         let start = self.compiler.code.instructions.len() as Address;
         liveness::fill_in_saved_registers(&mut self.body);
         for instruction in &mut self.body {
             specialise::specialise(instruction);
-            if let Instruction::Jump(target) | Instruction::Try(target, _) = instruction {
+            if let Some(target) = instruction.target() {
                 *target += start;
             }
         }
+        let sites = self.sites.iter().map(|&(call, span)| (start + call, span));
+        self.compiler.code.sites.extend(sites);
         self.compiler.code.instructions.append(&mut self.body);
         start
     }
@@ -310,7 +323,7 @@ impl<'c, 'a> Function<'c, 'a> {
         }
         // The spare breaks cycles of moves, so it must be neither a source nor a target.
         let spare = self.registers.max(ARGUMENTS + arity);
-        if spare > Register::MAX as usize {
+        if spare >= usize::from(ZERO) {
             return self.compiler.too_large(self.span);
         }
         let moves = liveness::sequence(moves, spare as Register).into();

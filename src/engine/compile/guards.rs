@@ -8,6 +8,7 @@ use crate::engine::code::{
     ARGUMENTS, Expression, Instruction, Operand, Pattern, Place, Register, Test,
 };
 use crate::unify::Memory;
+use lollicert_verify::prover::search::Primitive;
 use smallvec::SmallVec;
 
 /// A candidate has a bit for each test.
@@ -60,6 +61,16 @@ impl Reading<'_> {
                 self.set_origin(*register, None);
             }
             Instruction::Log(..) => {}
+            Instruction::Barrier(register) => self.set_origin(*register, None),
+            Instruction::Primitive(call) => {
+                use Primitive::*;
+                let (Var | Nonvar | Atom | Integer | Atomic | Compound) = call.primitive else {
+                    return None;
+                };
+                let place = self.origin(call.arguments[0]);
+                self.tests
+                    .extend(place.map(|place| Test::Type(call.primitive, place)));
+            }
             Instruction::Compare(how, compared) => {
                 let (left, right) = (self.operand(&compared.0)?, self.operand(&compared.1)?);
                 self.tests.push(Test::Compare(*how, left, right));
@@ -100,6 +111,7 @@ impl Reading<'_> {
                 let operands = [self.operand(&operands[0])?, self.operand(&operands[1])?];
                 Operand::Operation(*operator, Box::new(operands))
             }
+            Expression::Function(_) => return None,
         })
     }
 }

@@ -81,6 +81,11 @@ pub fn index(code: &mut Code, family: FamilyId, clauses: Vec<Clause>) {
             shortcut.count += 1;
         }
     }
+    if let [only] = &clauses[..]
+        && !indexed.is_assumed
+    {
+        indexed.shortcut.only = Some(only.address);
+    }
     code.families[family as usize].switches =
         switches.into_iter().map(|(_, switch)| switch).collect();
     code.families[family as usize].clauses = candidates(code, &all, None);

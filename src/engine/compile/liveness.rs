@@ -27,15 +27,16 @@ pub fn fill_in_saved_registers(body: &mut [Instruction]) {
     }
     // What is live at each target of a jump. The walk gets there before it gets to the jump.
     let mut at_target = FxHashMap::default();
-    for instruction in body.iter() {
-        if let Instruction::Jump(target) | Instruction::Try(target, _) = *instruction {
-            at_target.insert(target, Live::new());
-        }
+    for target in body.iter_mut().filter_map(Instruction::target) {
+        at_target.insert(*target, Live::new());
     }
     let mut live = Live::new();
     for (address, instruction) in body.iter_mut().enumerate().rev() {
         match instruction {
             Instruction::Jump(target) => live.clone_from(&at_target[target]),
+            Instruction::Guard(target) | Instruction::Attempt(target) => {
+                live.extend(&at_target[target])
+            }
             Instruction::Try(target, saved) => {
                 // The choice keeps what the other branch needs. This branch needs its own too.
                 *saved = at_target[target].iter().copied().collect();
@@ -70,7 +71,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
     use Instruction::*;
     match instruction {
         Proceed | Fail | Schedule | Answer | Refuse(_) | Halt => live.clear(),
-        Solved(register) => *live = Live::from([*register]),
+        Solved(register) | Collect(register) => *live = Live::from([*register]),
         // Here and below, what happens last is undone first.
         Get(register, term) => {
             pattern(term, live);
@@ -95,7 +96,11 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
             Constraint::AtLeast(operands) => live.extend(operands),
             Constraint::Unmodelled(..) => {}
         },
+        Primitive(call) => live.extend(call.arguments.iter()),
         Mark(register)
+        | Barrier(register)
+        | CloseBag(register)
+        | CloseCapture(register)
         | Parameter(register)
         | Open(register)
         | Restrict(register, _)
@@ -104,6 +109,7 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
             live.remove(register);
         }
         Cut(register)
+        | Disarm(register)
         | Close(register, _)
         | Release(register)
         | NextAdditive(register)
@@ -122,8 +128,11 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
         Derive(facts) => facts.iter().for_each(|(_, fact)| pattern(fact, live)),
         Commit(test) => progress(test, live),
         Log(_, operands) => live.extend(operands.iter()),
-        GetUnary(..) | GetBinary(..) => unreachable!("they are specialised afterward"),
-        Slack | Output(_) | Call(_) | Jump(_) | Try(..) => {}
+        GetUnary(..) | GetBinary(..) | GetTernary(..) | EvaluateSum(..) | CompareSums(..) => {
+            unreachable!("they are specialised afterward")
+        }
+        Slack | Attempt(_) | Settle | Output(_) | OpenBag | OpenCapture | Call(_) | Jump(_)
+        | Try(..) | Guard(_) => {}
     }
 }
 
@@ -153,6 +162,7 @@ fn expression(evaluated: &Expression, live: &mut Live) {
         Expression::Operation(_, operands) => operands
             .iter()
             .for_each(|operand| expression(operand, live)),
+        Expression::Function(applied) => applied.1.iter().for_each(|it| expression(it, live)),
     }
 }
 

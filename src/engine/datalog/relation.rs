@@ -140,7 +140,9 @@ impl Index {
             *bytes += BYTES_PER_KEY;
             SmallVec::new()
         });
-        rows.extend(row.iter().copied());
+        for &word in row {
+            rows.push(word);
+        }
         *bytes += size_of_val(row);
     }
 }

@@ -21,9 +21,13 @@ impl Machine {
         let family = &code.families[id as usize];
         let Shortcut {
             argument,
+            only,
             count,
             ref cases,
         } = family.shortcut;
+        if let Some(address) = only {
+            return address;
+        }
         if count > 0 {
             let term = self.memory.deref(self.registers[argument]);
             // So that the clause need not follow the same bindings again.

@@ -6,7 +6,7 @@
 //! unbinds it, and the heap loses all that `p` built.
 
 use super::{Machine, Surroundings};
-use crate::engine::code::{Address, FamilyId, HALT, Instruction, SCHEDULE};
+use crate::engine::code::{Address, FAIL, FamilyId, HALT, Instruction, SCHEDULE};
 use crate::engine::context::Cursor;
 use crate::engine::datalog::Answers;
 
@@ -15,6 +15,8 @@ use crate::engine::datalog::Answers;
 pub enum Alternative {
     /// The other branch of the `Try` at this address.
     Branch(Address),
+    /// A branch that `*->` has ruled out.
+    Disarmed,
     /// The clauses in this stretch of the candidates, of which the first is known to pass its
     /// tests.
     Clauses(u32, u32),
@@ -48,7 +50,36 @@ pub struct Choice {
     pub saved: u32,
 }
 
+/// A condition that needs no choice, since it changes nothing but the heap and registers of its own.
+#[derive(Clone, Copy, Default)]
+pub struct Attempt {
+    /// Where its failure leads. It is [`FAIL`] outside such a condition.
+    otherwise: Address,
+    trail: usize,
+    /// What was protected before.
+    protected: usize,
+}
+
 impl Machine {
+    /// Starts such a condition.
+    #[inline(always)]
+    pub fn attempt(&mut self, otherwise: Address) {
+        self.attempt = Attempt {
+            otherwise,
+            trail: self.memory.trail.len(),
+            protected: self.memory.protected,
+        };
+        self.memory.protected = self.memory.heap.len();
+    }
+
+    /// Ends such a condition, and keeps its bindings.
+    #[inline(always)]
+    pub fn settle(&mut self) {
+        self.attempt.otherwise = FAIL;
+        self.memory.protected = self.attempt.protected;
+        self.memory.tidy_trail(self.attempt.trail);
+    }
+
     /// Makes a choice that keeps this many arguments.
     #[inline(always)]
     pub fn choose(&mut self, alternative: Alternative, arity: usize) {
@@ -88,18 +119,12 @@ impl Machine {
     }
 
     /// Keeps only the oldest `count` choices, and only as much of the trail as they need.
+    #[inline(always)]
     pub fn cut(&mut self, count: usize) {
         if let Some(&Choice { trail, .. }) = self.choices.get(count) {
             self.choices.truncate(count + 1);
             self.drop_choice();
-            // Cells that are newer than every choice that is left will be dropped, not restored.
-            let protected = self.memory.protected;
-            self.memory
-                .trail
-                .extract_if(trail as usize.., |&mut (address, _)| {
-                    address as usize >= protected
-                })
-                .for_each(drop);
+            self.memory.tidy_trail(trail as usize);
         }
         if count == 0 {
             self.context.forget_journal();
@@ -110,6 +135,11 @@ impl Machine {
     /// drop it. `None` if there is no choice.
     #[inline(always)]
     pub fn backtrack(&mut self, surroundings: &mut Surroundings) -> Option<Address> {
+        if self.attempt.otherwise != FAIL {
+            self.memory.undo(self.memory.protected, self.attempt.trail);
+            self.memory.protected = self.attempt.protected;
+            return Some(std::mem::replace(&mut self.attempt.otherwise, FAIL));
+        }
         let choice = self.choices.last()?;
         self.memory
             .undo(choice.heap as usize, choice.trail as usize);
@@ -146,7 +176,14 @@ impl Machine {
             return Some(HALT);
         }
         Some(match alternative {
-            Alternative::Clauses(next, end) => self.retry_clauses(next, end, code),
+            Alternative::Clauses(next, end) => {
+                self.barrier = self.choices.len() as u32 - 1;
+                self.retry_clauses(next, end, code)
+            }
+            Alternative::Disarmed => {
+                self.drop_choice();
+                FAIL
+            }
             Alternative::Hypotheses(family, cursor) => {
                 self.try_hypotheses(family, cursor, true, code)
             }

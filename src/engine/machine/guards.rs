@@ -9,22 +9,29 @@ impl Machine {
     /// The term at a place, if a first-order compound is there at each step on the way to it.
     #[inline(always)]
     pub fn at(&self, place: Place) -> Option<Cell> {
-        let mut term = self.memory.deref(self.registers[place.register]);
-        for position in place.path.map(usize::from) {
-            if position == 0 {
-                break;
-            }
-            if !term.has_arguments() {
-                return None;
-            }
-            // If the functor is not the clause's, the clause fails whatever its tests say.
-            let header = self.memory.header(term);
-            if header.is_higher_order() || header.arity() < position {
-                return None;
-            }
-            term = self.memory.deref(self.memory.argument(term, position - 1));
+        let argument = self.memory.deref(self.registers[place.register]);
+        match place.path {
+            [0, _] => Some(argument),
+            [outer, 0] => self.part(argument, outer),
+            [outer, inner] => self.part(self.part(argument, outer)?, inner),
         }
-        Some(term)
+    }
+
+    /// If the functor is not the clause's, the clause fails whatever its tests say.
+    #[inline(always)]
+    fn part(&self, term: Cell, position: u8) -> Option<Cell> {
+        if !term.has_arguments() {
+            return None;
+        }
+        let cells = self.memory.region(term);
+        let header = cells[term.address()];
+        if header.is_higher_order() || header.arity() < usize::from(position) {
+            return None;
+        }
+        Some(
+            self.memory
+                .deref(cells[term.address() + usize::from(position)]),
+        )
     }
 
     /// Whether a clause may get beyond its first instructions.
@@ -43,6 +50,9 @@ impl Machine {
                     (Some(left), Some(right)) => self.memory.clash(left, right),
                     _ => false,
                 },
+                Test::Type(primitive, place) => self.at(place).is_some_and(|term| {
+                    !term.is_variable() && self.has_type(primitive, term) == Some(false)
+                }),
                 Test::Compare(how, ref left, ref right) => {
                     match (self.integer_at(left), self.integer_at(right)) {
                         (Some(left), Some(right)) => !how.holds(left, right),

@@ -198,6 +198,8 @@ impl Machine {
         match parts.len() {
             1 => self.memory.heap.extend([header; 2]),
             2 => self.memory.heap.extend([header; 3]),
+            3 => self.memory.heap.extend([header; 4]),
+            4 => self.memory.heap.extend([header; 5]),
             arity => self.memory.heap.resize(address + 1 + arity, header),
         }
         for (place, part) in (address + 1..).zip(parts) {

@@ -202,6 +202,7 @@ impl Rows {
         }
         // A `comparison` clause never gets here, since no row gives its variables a value.
         let atom = signature.terms.instantiate(clause.head, values);
+        signature.demand_uncut(atom)?;
         self.atoms.push(atom);
         Ok(atom)
     }
