@@ -13,6 +13,7 @@ mod prolog;
 mod proof;
 mod proof_term;
 mod query;
+mod rows;
 mod substitution;
 mod symbol;
 mod term;
@@ -26,5 +27,6 @@ pub use program::{
 };
 pub use proof::{Argument, Proof, ProofId, Source, Step};
 pub use query::{Control, Expectation, Goal, Query, Solution};
+pub use rows::Rows;
 pub use symbol::{Symbol, Symbols};
 pub use term::{Comparison, Head, Node, Term, Terms, spread};

@@ -5,6 +5,7 @@
 //! | `!` | `Cut`, to the `Barrier` at the start of its clause |
 //! | `C -> T ; E` | `Mark`, `Try L`, `C`, `Cut`, `T`, `Jump M`, `L: E`, `M:` |
 //! | the same, where `C` is one test | `Guard L`, `C`, `T`, `Jump M`, `L: E`, `M:` |
+//! | the same, where `C` makes no call | `Attempt L`, `C`, `Settle`, `T`, `Jump M`, `L: E`, `M:` |
 //! | `C *-> T ; E` | as `->`, with `Disarm` for `Cut` |
 //! | `findall(M, G, N)` | `OpenBag`, `Try L`, `G`, `Collect M`, `L: CloseBag N` |
 //!
@@ -15,6 +16,9 @@ use crate::engine::code::{Address, Instruction, PrimitiveCall, Register};
 use crate::logic::{Node, Term};
 use lollicert_verify::prover::search::Primitive;
 
+/// A condition that nests deeper than this gets a choice, whatever it does.
+const SHALLOW: u32 = 12;
+
 /// The first of two branches, while it is compiled.
 pub struct Fork {
     /// Where the instruction is that leads to the second.
@@ -23,7 +27,7 @@ pub struct Fork {
 }
 
 impl Function<'_, '_> {
-    /// Starts the first of two branches. `instruction` is a `Try` or a `Guard`.
+    /// Starts the first of two branches. `instruction` is a `Try`, a `Guard` or an `Attempt`.
     pub fn fork(&mut self, instruction: Instruction) -> Fork {
         self.emit(instruction);
         Fork {
@@ -90,6 +94,12 @@ impl Function<'_, '_> {
             self.emit(test);
             return fork;
         }
+        if self.is_shallow(condition.term, SHALLOW) {
+            let fork = self.fork(Instruction::Attempt(0));
+            self.enclosed(condition, then);
+            self.emit(Instruction::Settle);
+            return fork;
+        }
         let mark = self.produce(Instruction::Mark);
         let fork = self.fork(Instruction::Try(0, Box::default()));
         self.enclosed(condition, then);
@@ -106,6 +116,21 @@ impl Function<'_, '_> {
                 self.compiler.program.primitive(term),
                 Some(Var | Nonvar | Atom | Integer | Atomic | Compound | Callable | Identical)
             ),
+            _ => false,
+        }
+    }
+
+    /// Whether a goal no deeper than `depth` makes no call, no choice and no `Attempt`.
+    fn is_shallow(&self, goal: Term, depth: u32) -> bool {
+        let is_shallow = |part| depth > 0 && self.is_shallow(part, depth - 1);
+        match self.node(goal) {
+            Node::One | Node::Zero | Node::Equal(..) | Node::Is(..) | Node::Compare(..) => true,
+            Node::Call(_) => true,
+            Node::Tensor(left, right) => is_shallow(left) && is_shallow(right),
+            Node::Exists(_, body) => is_shallow(body),
+            Node::If(test, then, otherwise) => {
+                self.is_test(test) && is_shallow(then) && is_shallow(otherwise)
+            }
             _ => false,
         }
     }

@@ -11,7 +11,7 @@ use crate::limits::{Deadline, abandon};
 use crate::logic::{Declaration, Program, Symbol};
 use crate::source::{Diagnostic, Span};
 use crate::unify::{Cell, Functor, Memory, Tag};
-use lollicert_verify::prover::search::{Halt, Output, Shape, Store};
+use lollicert_verify::prover::search::{Halt, Output, Primitive, Shape, Store};
 use smallvec::SmallVec;
 
 /// How many steps of a walk pass between looks at the clock.
@@ -129,6 +129,7 @@ impl Machine {
     }
 
     /// Runs a primitive, and returns the address to go on at.
+    #[inline(never)]
     pub fn primitive(
         &mut self,
         call: &PrimitiveCall,
@@ -140,6 +141,14 @@ impl Machine {
             .iter()
             .map(|&register| self.registers[register]);
         let arguments = SmallVec::<[Cell; 3]>::from_iter(arguments);
+        if call.primitive == Primitive::Compare && self.signs.is_none() {
+            let mut terms = self.terms(surroundings);
+            let atom = |sign| {
+                let name = terms.name(sign);
+                terms.compound(name, &[])
+            };
+            self.signs = Some(["<", "=", ">"].map(atom));
+        }
         match call
             .primitive
             .run(&mut self.terms(surroundings), &arguments)
