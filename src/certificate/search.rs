@@ -3,6 +3,7 @@
 use super::Writer;
 use crate::analysis::search::PlainSearch;
 use crate::logic::{Program, Term};
+use lollicert_verify::prover::search::MOST_STEPS;
 use lollicert_verify::{Field, Record};
 
 /// How many letters a `choices` record holds, so that no line grows long.
@@ -34,13 +35,25 @@ impl Writer {
         }
     }
 
-    /// Claims that these choices lead to an answer, within so many steps.
-    pub fn path(&mut self, program: &Program, choices: &str, steps: u64, values: &[Term]) {
+    fn choices(&mut self, choices: &str) {
         for part in choices.as_bytes().chunks(CHOICES_PER_RECORD) {
             let part = String::from_utf8_lossy(part).into_owned();
             self.record(Record::new("choices", [Field::Text(part)]));
         }
+    }
+
+    /// Claims that these choices lead to an answer, within so many steps.
+    pub fn path(&mut self, program: &Program, choices: &str, steps: u64, values: &[Term]) {
+        self.choices(choices);
         self.search_record(program, "path", &[steps], values);
+    }
+
+    /// Claims that these choices prove an answer. The engine cannot count the verifier's steps, so
+    /// it allows as many as the verifier does.
+    pub fn derivation(&mut self, program: &Program, choices: &str, values: &[Term]) {
+        self.choices(choices);
+        self.search_record(program, "derivation", &[MOST_STEPS], values);
+        self.note_answer(values);
     }
 
     /// Claims that search gives this answer next.

@@ -263,7 +263,12 @@ impl Writer {
             .integers(terms)
             .integer(root)
             .emit();
-        self.answered.0.extend(&solution.values);
+        self.note_answer(&solution.values);
+    }
+
+    /// Keeps an answer's values, for a later claim that there is no other.
+    pub(super) fn note_answer(&mut self, values: &[Term]) {
+        self.answered.0.extend(values);
         self.answered.1 += 1;
     }
 

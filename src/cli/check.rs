@@ -45,6 +45,7 @@ impl Task for Check {
     }
 
     fn work(&self, session: &mut Session, path: &Path, threads: usize) {
+        session.full_proofs = self.searching.full_proofs;
         session.check_on(path, threads);
     }
 }

@@ -68,6 +68,9 @@ struct Searching {
     common: Common,
     #[command(flatten)]
     tuning: Tuning,
+    /// Certify with proof terms even where choices or a table's rows would be smaller
+    #[arg(long)]
+    full_proofs: bool,
 }
 
 /// The flags that the top level has too.

@@ -54,6 +54,7 @@ impl Query {
             Purpose::Load,
             self.searching.common.program_output(),
         );
+        session.full_proofs = self.searching.full_proofs;
         let progress = Progress::start("searching", 1);
         let mut found = session.guarded(&self.file, |it| self.search(it)).flatten();
         let is_written = session.finish_certificate(self.cert.as_deref());

@@ -147,7 +147,12 @@ impl<'a> Notation<'a> {
             }
             Instruction::Solve(goal) => self.operand(within, *goal),
             Instruction::Not(inner) => self.negation(within, inner),
-            Instruction::If { is_soft, condition, then, otherwise } => {
+            Instruction::If {
+                is_soft,
+                condition,
+                then,
+                otherwise,
+            } => {
                 let word = if *is_soft { "if*" } else { "if" };
                 let locals = self.locals(within, condition);
                 let [condition, then, otherwise] =

@@ -3,8 +3,8 @@
 //! `nat(z).` and `nat(s(N)) :- nat(N).` become `nat(X1) :- ( z = X1 ; s(N) = X1, nat(N) ).` The
 //! program may define `=`, `true` or `fail` for itself, and then other goals stand in for them.
 
-use super::{Definition, library_files};
 use super::goal::{Disjunct, Instruction};
+use super::{Definition, library_files};
 use crate::elaborate::library_to_load;
 use crate::logic::{Class, Program, Term};
 use crate::syntax::prolog::{Operators, atom, show_within};
@@ -79,11 +79,15 @@ fn imports(program: &Program, definitions: &[Definition]) -> Result<BTreeSet<Str
         };
         let name = program.name(constant);
         let needs_modules = match program[constant].class {
-            Class::Predicate => name.contains(':') && (has_closures || files.contains_key(&constant)),
+            Class::Predicate => {
+                name.contains(':') && (has_closures || files.contains_key(&constant))
+            }
             _ => name == ":" && has_closures,
         };
         if needs_modules {
-            return Err(format!("--prolog cannot keep the modules that `{name}` needs"));
+            return Err(format!(
+                "--prolog cannot keep the modules that `{name}` needs"
+            ));
         }
     }
     // A closure may call what no clause does.
@@ -168,8 +172,15 @@ impl Writer<'_> {
                 Some(self.equation(&left, &right))
             }
             Instruction::Solve(goal) => Some(self.term(within, *goal, ARGUMENT)),
-            Instruction::Not(inner) => Some(format!("\\+ ({})", self.conjunction(within, &inner.goal))),
-            Instruction::If { is_soft, condition, then, otherwise } => {
+            Instruction::Not(inner) => {
+                Some(format!("\\+ ({})", self.conjunction(within, &inner.goal)))
+            }
+            Instruction::If {
+                is_soft,
+                condition,
+                then,
+                otherwise,
+            } => {
                 let arrow = if *is_soft { "*->" } else { "->" };
                 let [condition, then, otherwise] =
                     [&condition.goal, then, otherwise].map(|it| self.conjunction(within, it));

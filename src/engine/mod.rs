@@ -44,6 +44,7 @@ use std::io::Write;
 /// The search for one goal's solutions.
 pub struct Search<'a> {
     pub program: &'a mut Program,
+    catalogue: &'a Catalogue,
     goal: &'a Goal,
     settings: Settings,
     pub output: &'a mut dyn Write,
@@ -53,25 +54,40 @@ pub struct Search<'a> {
     /// Where the machine goes on: the query's entry at first, and afterward [`FAIL`], which
     /// backtracks.
     next: Address,
+    /// How many solutions have been found.
+    found: u64,
+}
+
+/// The code of a goal, and a machine to run it.
+fn prepare(
+    program: &mut Program,
+    catalogue: &Catalogue,
+    goal: &Goal,
+    settings: &Settings,
+) -> Result<(Code, Machine), Stop> {
+    let mut memory = Memory::default();
+    let code = compile::compile(program, catalogue, goal, settings, &mut memory)?;
+    memory.ceiling = settings.bytes() / size_of::<Cell>();
+    let machine = Machine::new(memory, &code, settings);
+    Ok((code, machine))
 }
 
 impl<'a> Search<'a> {
     /// Compiles the goal and what it can reach. `output` gets what the program writes.
     pub fn new(
         program: &'a mut Program,
-        catalogue: &mut Catalogue,
+        catalogue: &'a mut Catalogue,
         goal: &'a Goal,
         settings: Settings,
         output: &'a mut dyn Write,
     ) -> Result<Self, Stop> {
         catalogue.update(program);
-        let mut memory = Memory::default();
-        let code = compile::compile(program, catalogue, goal, &settings, &mut memory)?;
-        memory.ceiling = settings.bytes() / size_of::<Cell>();
-        let machine = Machine::new(memory, &code, &settings);
+        let (code, machine) = prepare(program, catalogue, goal, &settings)?;
         Ok(Search {
             program,
+            catalogue,
             goal,
+            found: 0,
             settings,
             output,
             watchdog: None,
@@ -83,6 +99,33 @@ impl<'a> Search<'a> {
 
     /// Finds the next solution, if there is one. After any other result, the search is over.
     pub fn advance(&mut self) -> Result<bool, Stop> {
+        let mut outcome = self.run();
+        if outcome.is_err() && self.machine.has_long_log(&self.settings) {
+            self.restart_with_choices()?;
+            outcome = self.run();
+        }
+        self.found += 1;
+        outcome
+    }
+
+    /// Finds the solutions so far again, with code that logs only its choices.
+    fn restart_with_choices(&mut self) -> Result<(), Stop> {
+        self.settings.proofs = false;
+        self.settings.longest_log = None;
+        self.settings.choices = true;
+        (self.code, self.machine) =
+            prepare(self.program, self.catalogue, self.goal, &self.settings)?;
+        self.next = self.code.entry;
+        (0..self.found).try_for_each(|_| self.run().map(drop))
+    }
+
+    /// The choices that lead to the solution just found, if they stand in for its proof.
+    pub fn choices(&self) -> Option<impl Iterator<Item = u32>> {
+        let log = self.machine.log.iter().map(|choice| choice.number());
+        (self.settings.choices && !self.is_procedural()).then_some(log)
+    }
+
+    fn run(&mut self) -> Result<bool, Stop> {
         let start = self.next;
         self.next = FAIL;
         self.within_memory(|search| {

@@ -13,6 +13,11 @@ const ADDRESSABLE_BYTES: u64 = 24 << 30;
 pub struct Settings {
     /// Whether to keep the log from which proofs are rebuilt.
     pub proofs: bool,
+    /// If that log grows longer than this, search starts again and logs only its `choices`. The
+    /// program must be untabled Prolog that has no effects.
+    pub longest_log: Option<usize>,
+    /// Whether to log the clause or the branch that each step takes, where there are several.
+    pub choices: bool,
     /// With a seed, each forward step chooses at random among the rules that apply.
     pub seed: Option<u64>,
     pub deadline: Deadline,

@@ -99,7 +99,7 @@ impl<'a> Pass<'a> {
                 (Some(Read::Answer(answer)), _) => self.answer(answer),
                 (_, "exhaustive") => self.exhaustive(),
                 (_, "choices" | "subgoal" | "yields") => _ = self.gather(&record),
-                (_, "stratum" | "path" | "next" | "exhausted") => {
+                (_, "stratum" | "derivation" | "path" | "next" | "exhausted") => {
                     if let Err(limit) = self.search(&record) {
                         self.out.stop(limit);
                     }
@@ -173,7 +173,9 @@ impl<'a> Pass<'a> {
             "subgoal" => self.gathered.subgoals.push(self.reader.term(fields)?),
             _ => {
                 let entry = fields.natural()? as usize;
-                self.gathered.yields.push((entry, self.reader.term(fields)?));
+                self.gathered
+                    .yields
+                    .push((entry, self.reader.term(fields)?));
             }
         }
         Some(())
@@ -197,11 +199,13 @@ impl<'a> Pass<'a> {
         let program = &mut self.reader.program;
         // A search may have declared functors since its query.
         self.notation.update(program, None);
-        let folding = self.folding.get_or_insert_with(|| match &self.source_goals {
-            _ if self.request.shows_library => Folding::default(),
-            Some(goals) => Folding::of_source(goals.source.program),
-            None => Folding::guessed(program),
-        });
+        let folding = self
+            .folding
+            .get_or_insert_with(|| match &self.source_goals {
+                _ if self.request.shows_library => Folding::default(),
+                Some(goals) => Folding::of_source(goals.source.program),
+                None => Folding::guessed(program),
+            });
         let narrator = &mut Narrator {
             out: self.out,
             notation: &mut self.notation,
@@ -215,12 +219,14 @@ impl<'a> Pass<'a> {
         };
         searches.update(narrator)?;
         let Some(topic) = topic else {
-            let Gathered { subgoals, yields, .. } = &mut self.gathered;
+            let Gathered {
+                subgoals, yields, ..
+            } = &mut self.gathered;
             return searches.stratum(narrator, &take(subgoals), &take(yields));
         };
         let claim = (topic, section.query);
         match record.tag.as_str() {
-            "path" => {
+            "derivation" | "path" => {
                 let choices = take(&mut self.gathered.choices);
                 searches.path(narrator, claim, &choices, &values.unwrap_or_default())
             }

@@ -50,8 +50,6 @@ pub struct Options {
     pub implicit: bool,
     /// Whether to write each call and forward step to the program's output.
     pub trace: bool,
-    /// Whether a certificate has the whole proof term of each answer, however large.
-    pub full_proofs: bool,
 }
 
 impl Default for Options {
@@ -63,7 +61,6 @@ impl Default for Options {
             allow_assumptions: false,
             implicit: false,
             trace: false,
-            full_proofs: false,
         }
     }
 }
@@ -92,6 +89,8 @@ pub struct Loaded {
 
 pub struct Session<'a> {
     pub options: Options,
+    /// Whether a certificate has the whole proof term of each answer, however large.
+    pub full_proofs: bool,
     pub sources: Sources,
     pub report: Report,
     purpose: Purpose,
@@ -142,6 +141,7 @@ impl<'a> Session<'a> {
     pub fn new(options: Options, purpose: Purpose, output: impl Write + 'a) -> Self {
         Session {
             options,
+            full_proofs: false,
             sources: Sources::default(),
             report: Report::default(),
             purpose,

@@ -5,10 +5,10 @@ use super::certifying::AskedQuery;
 use super::searching::Unproved;
 use super::watching::watchdog;
 use super::{Loaded, Purpose, Session};
-use crate::analysis::search::fingerprint;
+use crate::analysis::search::{Choices, fingerprint};
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
-use crate::logic::{Control, Expectation, Goal, Program, Query, Solution};
+use crate::logic::{Control, Expectation, Goal, Language, Program, Query, Solution};
 use crate::report::{Answer, Found, ItemStatus, Status, counted};
 use crate::source::Diagnostic;
 use crate::syntax::is_cut;
@@ -19,6 +19,10 @@ const SHOWN: u64 = 20;
 
 /// From so many answers on, a function-free table is certified by its rows.
 const MANY_ROWS: u32 = 1000;
+
+/// From a log of so many cells on, a Prolog proof is certified by its choices. That is some 20,000
+/// steps.
+const LONG_LOG: usize = 1 << 17;
 
 /// What is wanted of one search.
 #[derive(Clone, Debug, Default)]
@@ -50,7 +54,8 @@ pub struct Outcome {
     pub unproved: Unproved,
     /// Whether there was no search at all.
     pub is_skipped: bool,
-    /// Whether a worker has left the search to the main session, whose certificate gets rows.
+    /// Whether a worker has left the search to the main session, whose certificate gets rows
+    /// or choices.
     pub is_left: bool,
 }
 
@@ -99,7 +104,21 @@ impl Session<'_> {
             return self.solve_plainly(program, goal, wanted, visit);
         }
         let wants_proofs = wanted.keep || wanted.show_proofs || wanted.certify;
+        let is_worker = wanted.room.is_some();
+        let is_for_certificate = if wanted.keep {
+            is_worker
+        } else {
+            wanted.certify
+        };
+        let may_be_compact = is_for_certificate && !self.full_proofs;
+        let may_use_choices = may_be_compact
+            && !wanted.show_proofs
+            && !self.options.trace
+            && program.language == Language::Prolog
+            && !program.declarations.iter().any(|it| it.tabled);
         let settings = Settings {
+            longest_log: may_use_choices.then_some(LONG_LOG),
+            choices: false,
             proofs: wants_proofs && goal.control == Control::Logical,
             seed: wanted.seed,
             deadline: wanted.deadline.clone(),
@@ -126,14 +145,8 @@ impl Session<'_> {
             let language = search.program.language;
             search.watchdog = watchdog(language, &self.claims, wanted.deadline.clone());
         }
-        let is_worker = wanted.room.is_some();
-        let may_use_rows = !self.options.full_proofs
-            && wanted.limit.is_none_or(|limit| limit >= MANY_ROWS.into())
-            && if wanted.keep {
-                is_worker
-            } else {
-                wanted.certify
-            };
+        let may_use_rows =
+            may_be_compact && wanted.limit.is_none_or(|limit| limit >= MANY_ROWS.into());
         // The rows that are solutions, if the certificate gets those in place of proofs.
         let mut rows = match may_use_rows.then(|| search.has_rows(MANY_ROWS)) {
             None | Some(Ok(false)) => None,
@@ -169,6 +182,13 @@ impl Session<'_> {
                     break;
                 }
             }
+            let choices = search.choices().map(Choices::from_iter);
+            if is_worker && choices.is_some() {
+                return Outcome {
+                    is_left: true,
+                    ..Outcome::default()
+                };
+            }
             let is_constrained = goal.conditional || search.is_constrained();
             found.constrained += u64::from(is_constrained);
             let writer = self
@@ -192,9 +212,13 @@ impl Session<'_> {
                         .fingerprints
                         .push(fingerprint(search.program, &solution.values));
                 }
-                writer
-                    .into_iter()
-                    .for_each(|writer| writer.answer(search.program, &solution));
+                match (writer, choices) {
+                    (Some(writer), Some(choices)) => {
+                        writer.derivation(search.program, &choices.0, &solution.values)
+                    }
+                    (Some(writer), None) => writer.answer(search.program, &solution),
+                    (None, _) => {}
+                }
                 let answer = is_shown.then(|| {
                     describe(
                         search.program,

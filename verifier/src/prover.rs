@@ -76,9 +76,9 @@ pub mod horn {
 /// that is a [`search::Store`] can run the primitives.
 pub mod search {
     pub use crate::claims::search::{
-        MOST_STEPS, NO_DETOUR, TABLE_ORDER,
+        NO_DETOUR, TABLE_ORDER,
         guide::{BASE, Guide, Move, Path, Unguided},
-        heap::{Cell, Heap, MOST_BYTES, Name},
+        heap::{Cell, Heap, MOST_BYTES, MOST_STEPS, Name},
         machine::{Event, Search},
         primitives::{
             PRIMITIVES, Primitive,

@@ -35,3 +35,11 @@ impl Guide for Choices {
         self.0.truncate(position);
     }
 }
+
+impl FromIterator<u32> for Choices {
+    fn from_iter<I: IntoIterator<Item = u32>>(numbers: I) -> Self {
+        let mut choices = Choices::default();
+        numbers.into_iter().for_each(|number| choices.push(number));
+        choices
+    }
+}

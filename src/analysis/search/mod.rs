@@ -19,7 +19,7 @@ use crate::limits::{Deadline, catch_abandoned};
 use crate::logic::{Goal, Program};
 use crate::source::{Diagnostic, Span};
 use lollicert_verify::prover::search::{
-    Call, Event, Guide, Halt, Heap, MOST_STEPS, Output, Prolog, Search, Template,
+    Call, Event, Guide, Halt, Heap, Output, Prolog, Search, Template,
 };
 use std::io::Write;
 
@@ -39,6 +39,8 @@ pub struct Bounds<'a> {
 pub struct PlainSearch<'a> {
     runner: Runner<'a>,
     search: Search,
+    /// The steps that reading the program took.
+    first_step: u64,
 }
 
 /// What the goal's search shares with those that fill its tables.
@@ -65,8 +67,8 @@ impl<'a> PlainSearch<'a> {
         if bounds.output.is_some() {
             prolog.machine.heap.output = Output::kept();
         }
-        prolog.machine.heap.most_steps = LONGEST_WALK;
         Ok(PlainSearch {
+            first_step: prolog.machine.heap.steps(),
             search: prolog.start(&call),
             runner: Runner {
                 prolog,
@@ -91,7 +93,7 @@ impl<'a> PlainSearch<'a> {
 
     /// The steps so far, those that filled tables among them.
     pub fn steps(&self) -> u64 {
-        self.runner.prolog.machine.heap.steps()
+        self.runner.prolog.machine.heap.steps() - self.first_step
     }
 
     pub fn heap(&mut self) -> &mut Heap {
@@ -141,8 +143,7 @@ impl Runner<'_> {
 
     fn check_limits(&mut self) -> Result<(), Stop> {
         let bytes = self.prolog.bytes();
-        let heap = &mut self.prolog.machine.heap;
-        heap.most_steps = MOST_STEPS.min(heap.steps() + LONGEST_WALK);
+        self.prolog.machine.heap.allow(LONGEST_WALK);
         if self.bounds.deadline.passed() {
             return Err(limit(self.span, "the search ran out of time"));
         }

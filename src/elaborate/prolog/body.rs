@@ -184,8 +184,10 @@ impl Expansion<'_, '_> {
             }
             (Construct::Forall, &[condition, action]) => {
                 // A cut in the condition is local to it, and nothing before it has a choice.
-                let (condition, action) =
-                    (self.called(module, condition)?, self.called(module, action)?);
+                let (condition, action) = (
+                    self.called(module, condition)?,
+                    self.called(module, action)?,
+                );
                 let exception = self.not(action, span);
                 Form::And(condition, self.add(exception, span))
             }

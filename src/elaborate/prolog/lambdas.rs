@@ -51,8 +51,7 @@ pub fn demand_declared_variables(written: Written, clause: &[ExprId]) -> Result<
         }
         let free = variables(written, &subterms(written, &free, None));
         let outside = variables(written, &subterms(written, clause, Some(lambda)));
-        let is_shared =
-            |it: &Symbol| outside.contains(it) && !free.contains(it);
+        let is_shared = |it: &Symbol| outside.contains(it) && !free.contains(it);
         if let Some(name) = variables(written, &subterms(written, &[parameters, body], None))
             .into_iter()
             .find(is_shared)

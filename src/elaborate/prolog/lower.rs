@@ -99,7 +99,11 @@ impl<'a, 'b> Lowering<'a, 'b> {
     /// `∃x̄. G`
     pub fn query(&mut self, written: ExprId, goal: Part, span: Span) -> Lowered {
         // A translation may move the variables, and an answer lists them as they are written.
-        if !self.body.iter().any(|(form, _)| matches!(form, Form::Exists(..))) {
+        if !self
+            .body
+            .iter()
+            .any(|(form, _)| matches!(form, Form::Exists(..)))
+        {
             self.note_term(written);
         }
         self.note_goal(goal);

@@ -196,7 +196,8 @@ impl Loader<'_> {
                     lambdas::demand_declared_variables(self.written(tree), &[asking.goal])?;
                 }
                 let goal = self.closed_goal(tree, asking.module, asking.goal)?;
-                self.front.compiles_lambdas |= asking.position.is_some() && self.may_call_lambda(&goal);
+                self.front.compiles_lambdas |=
+                    asking.position.is_some() && self.may_call_lambda(&goal);
                 return Ok(Some(Question::Goal(goal, asking)));
             }
             Effect::Unchecked(subject, span, why) => {
@@ -208,7 +209,14 @@ impl Loader<'_> {
 
     /// Whether a goal may reach a lambda of the clauses so far, which only the library can call.
     fn may_call_lambda(&self, goal: &Goal) -> bool {
-        let Prolog { signature, modules, calls, closures, library, .. } = &*self.front;
+        let Prolog {
+            signature,
+            modules,
+            calls,
+            closures,
+            library,
+            ..
+        } = &*self.front;
         let arrow = self.program.symbols.find(">>");
         let has_lambda = arrow.is_some_and(|arrow| closures.is_mentioned((arrow, 2)));
         let reached = calls.reach(self.program, goal.formula).predicates;

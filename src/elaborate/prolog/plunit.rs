@@ -160,7 +160,12 @@ impl Options {
     }
 
     /// The goal that succeeds exactly if the test passes.
-    fn goal(&self, builder: &mut Builder, module: ExprId, body: ExprId) -> Result<ExprId, Diagnostic> {
+    fn goal(
+        &self,
+        builder: &mut Builder,
+        module: ExprId,
+        body: ExprId,
+    ) -> Result<ExprId, Diagnostic> {
         let expectations = [!self.checks.is_empty(), self.must_fail, self.all.is_some()];
         if expectations.iter().filter(|&&it| it).count() > 1 {
             return Err(Diagnostic::error(
@@ -188,7 +193,10 @@ impl Options {
         // plunit passes over a test whose condition fails, and here nothing is skipped.
         for &condition in self.conditions.iter().rev() {
             let why = builder.apply("the condition of a test fails", &[]);
-            let branches = [builder.apply("->", &[condition, goal]), builder.system(UNDECIDED, &[why, condition])];
+            let branches = [
+                builder.apply("->", &[condition, goal]),
+                builder.system(UNDECIDED, &[why, condition]),
+            ];
             goal = builder.apply(";", &branches);
         }
         for &generator in self.generators.iter().rev() {

@@ -87,7 +87,10 @@ impl Construct {
 
     fn is_logical(self) -> bool {
         use Construct::*;
-        matches!(self, And | Or | Exists | True | Fail | Equal | Is | Compare(_))
+        matches!(
+            self,
+            And | Or | Exists | True | Fail | Equal | Is | Compare(_)
+        )
     }
 
     /// Whether its parts belong to the body around it, so that a cut in them may be that body's.

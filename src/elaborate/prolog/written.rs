@@ -3,10 +3,10 @@
 use super::signature::Indicator;
 use crate::limits::deep;
 use crate::logic::{Symbol, Symbols};
-use rustc_hash::FxHashMap;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::prolog::ast::{Expr, ExprId, Tree};
 use crate::syntax::prolog::{CONS, NIL};
+use rustc_hash::FxHashMap;
 
 /// So many arguments that declaring the predicate would only use up memory.
 const GREATEST_ARITY: i64 = 1 << 16;
@@ -127,7 +127,9 @@ impl<'a> Written<'a> {
         let mut pending = vec![id];
         while let Some(id) = pending.pop() {
             match self.compound(id) {
-                Some(("," | ";" | "|" | "->" | "*->" | ":", parts @ [_, _])) => pending.extend(parts),
+                Some(("," | ";" | "|" | "->" | "*->" | ":", parts @ [_, _])) => {
+                    pending.extend(parts)
+                }
                 Some(("\\+", parts @ [_])) => pending.extend(parts),
                 _ if matches!(self.tree.expr(id), Expr::Variable(_)) => return true,
                 _ => {}
@@ -142,7 +144,9 @@ impl<'a> Written<'a> {
         while let Some(id) = pending.pop() {
             match self.compound(id) {
                 None | Some(("!" | NIL, []) | ("^", [_, _])) => return false,
-                Some(("," | ";" | "|" | "->" | "*->" | ":", parts @ [_, _])) => pending.extend(parts),
+                Some(("," | ";" | "|" | "->" | "*->" | ":", parts @ [_, _])) => {
+                    pending.extend(parts)
+                }
                 _ => {}
             }
         }
@@ -198,7 +202,11 @@ impl Builder<'_> {
             return id;
         };
         let mut parts = parts.to_vec();
-        deep(|| parts.iter_mut().for_each(|part| *part = self.renamed(*part, renaming)));
+        deep(|| {
+            parts
+                .iter_mut()
+                .for_each(|part| *part = self.renamed(*part, renaming))
+        });
         self.tree.apply(name, &parts, self.tree.span(id))
     }
 

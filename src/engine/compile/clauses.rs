@@ -105,6 +105,9 @@ impl Function<'_, '_> {
         origin: Origin,
         order: Vec<usize>,
     ) {
+        if let Some(number) = self.compiler.choice {
+            self.log_choice(number);
+        }
         if self.is_recording() {
             let bound = residual
                 .binders

@@ -164,6 +164,13 @@ impl<'c, 'a> Function<'c, 'a> {
         }
     }
 
+    /// Logs the number of a clause or a branch, if only those are wanted.
+    pub fn log_choice(&mut self, number: u32) {
+        if self.compiler.settings.choices {
+            self.emit(Instruction::Log(number, Box::default()));
+        }
+    }
+
     /// Keeps the registers of this many arguments from other use.
     pub fn reserve_arguments(&mut self, arity: usize) {
         self.registers = self.registers.max(ARGUMENTS + arity);

@@ -316,10 +316,12 @@ impl Function<'_, '_> {
     fn choice(&mut self, left: Formula, right: Formula, is_last: bool) {
         let fork = self.fork(Instruction::Try(0, Box::default()));
         self.log(Event::Left, &[]);
+        self.log_choice(0);
         self.goal(left, is_last);
         // A last goal never falls through.
         self.join(fork, !is_last, |function| {
             function.log(Event::Right, &[]);
+            function.log_choice(1);
             function.goal(right, is_last);
         });
     }

@@ -74,6 +74,8 @@ struct Compiler<'a> {
     choices: FxHashMap<Term, bool>,
     /// What [`Compiler::has_operation`] has found.
     operations: FxHashMap<Term, bool>,
+    /// The number of the clause being compiled, if its predicate has others.
+    choice: Option<u32>,
     /// Why the query cannot be run. Compiling goes on, so that its functions need not return
     /// errors.
     refusal: Option<Stop>,
@@ -101,6 +103,7 @@ pub fn compile(
         locals: FxHashMap::default(),
         choices: FxHashMap::default(),
         operations: FxHashMap::default(),
+        choice: None,
         refusal: None,
     };
     compiler.find_datalog(goal);
@@ -213,12 +216,12 @@ impl Compiler<'_> {
         {
             self.prepare_table(family, constant);
         }
-        let clauses = self
-            .catalogue
-            .clauses(constant)
-            .iter()
-            .flat_map(|&clause| self.program_clause(clause, constant))
-            .collect();
+        let all = self.catalogue.clauses(constant);
+        let mut clauses = Vec::new();
+        for (number, &clause) in (0..).zip(all) {
+            self.choice = (all.len() > 1).then_some(number);
+            clauses.extend(self.program_clause(clause, constant));
+        }
         indexing::index(&mut self.code, family, clauses);
     }
 

@@ -5,7 +5,7 @@
 
 use super::{Choice, Machine, Surroundings};
 use crate::engine::code::{Address, HALT};
-use crate::engine::settings::Stop;
+use crate::engine::settings::{Settings, Stop};
 use crate::source::{Diagnostic, Span};
 use crate::unify::Cell;
 
@@ -73,12 +73,20 @@ impl Machine {
         self.stop.is_some()
     }
 
+    pub fn has_long_log(&self, settings: &Settings) -> bool {
+        settings
+            .longest_log
+            .is_some_and(|longest| self.log.len() > longest)
+    }
+
     /// Checks each limit. If one is passed, it notes the reason and says so.
     #[cold]
     pub fn poll(&mut self, surroundings: &Surroundings) -> bool {
         let Surroundings { settings, span, .. } = *surroundings;
         if settings.deadline.passed() || self.bytes() > settings.bytes() {
             self.halt(settings.exhausted(span));
+        } else if self.has_long_log(settings) {
+            self.limit(span, "the proof is too long");
         } else if self.memory.parameters > Cell::LEVELS / 2 {
             // Half the range is left for those that are made before the next poll.
             self.limit(span, "the search made too many parameters");

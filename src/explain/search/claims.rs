@@ -95,11 +95,11 @@ impl Searches {
         let mut mirror = Mirror::default();
         let (mut prolog, query) = mirrored(narrator, &mut mirror, |mirror, narrator| {
             let formula = mirror.copy(narrator.program, query.formula);
-            let mut prolog = Prolog::new(&mirror.signature)?;
+            let mut prolog = Prolog::default();
             let call = prolog.query(&mirror.signature, formula, query.variables as usize)?;
             Ok((prolog, call))
         })?;
-        prolog.machine.heap.most_steps = MOST_STEPS;
+        prolog.machine.heap.allow(MOST_STEPS);
         prolog.machine.heap.keep_history();
         Ok(Searches {
             mirror,
@@ -119,7 +119,12 @@ impl Searches {
     }
 
     /// Lists each table of a stratum, and derives each of its answers from earlier ones.
-    pub fn stratum(&mut self, narrator: &mut Narrator, subgoals: &[Term], yields: &[(usize, Term)]) -> Followed {
+    pub fn stratum(
+        &mut self,
+        narrator: &mut Narrator,
+        subgoals: &[Term],
+        yields: &[(usize, Term)],
+    ) -> Followed {
         let prolog = &mut self.prolog;
         mirrored(narrator, &mut self.mirror, |mirror, narrator| {
             let calls = subgoals.iter().map(|&call| (None, call));
@@ -208,7 +213,12 @@ impl Searches {
         self.search.take().unwrap_or_else(start)
     }
 
-    fn plant<G>(&self, narrator: &mut Narrator, (topic, query): (TopicId, Query), trace: &Trace<G>) {
+    fn plant<G>(
+        &self,
+        narrator: &mut Narrator,
+        (topic, query): (TopicId, Query),
+        trace: &Trace<G>,
+    ) {
         let root = narrator.out.plant(topic, "", "");
         let asked = Asked {
             body: query.body,

@@ -280,7 +280,9 @@ impl<'w, 'a, 'n> Walk<'w, 'a, 'n> {
             }
             Node::Exists(_, body) => {
                 let mut inner = at.part(body, 1);
-                inner.goal.scope = [&at.goal.scope[..], &[self.slots[at.slots]]].concat().into();
+                inner.goal.scope = [&at.goal.scope[..], &[self.slots[at.slots]]]
+                    .concat()
+                    .into();
                 self.push(inner);
             }
             Node::If(a, b, c) => self.conditional(&at, [a, b, c], false)?,
@@ -396,7 +398,8 @@ impl<'w, 'a, 'n> Walk<'w, 'a, 'n> {
             program,
             ..
         } = self.narrator;
-        let has_cut = |&it: &Constant| (parts(program, it).2).is_some_and(|it| program.terms.has_cut(it));
+        let has_cut =
+            |&it: &Constant| (parts(program, it).2).is_some_and(|it| program.terms.has_cut(it));
         tried.retain(has_cut);
         self.tests += tried.len();
         if !is_library {

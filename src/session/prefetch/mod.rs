@@ -75,6 +75,7 @@ fn run_worker(pool: Arc<Pool>, cancellation: Deadline) {
         cancellation: cancellation.clone(),
     };
     let mut session = Session::new(pool.options.clone(), Purpose::Load, output);
+    session.full_proofs = pool.full_proofs;
     session.sources.share(&pool.texts);
     session.interrupt = cancellation.clone();
     let path = pool.path.clone();
@@ -177,6 +178,7 @@ impl Session<'_> {
             path: path.to_owned(),
             options: self.options.clone(),
             certifies: self.certificate.is_some(),
+            full_proofs: self.full_proofs,
             threads,
             texts,
             began: Instant::now(),

@@ -46,6 +46,7 @@ pub struct Pool {
     pub options: Options,
     /// Whether the main session writes a certificate, and so needs proofs.
     pub certifies: bool,
+    pub full_proofs: bool,
     /// How many searches may run at once.
     pub threads: usize,
     /// The files as first read, so that an edit during the run cannot make the sessions disagree.

@@ -15,16 +15,21 @@ fn padded(datalog: &Datalog) -> String {
         + ":- table all/5.\nall(X, Y, A, B, C) :- p2(X, Y), d(A), d(B), d(C).\n"
 }
 
+/// Writes `out.cert`, for every answer of a goal in `p.pl`.
+fn certify_all(folder: &Folder, goal: &str, full_proofs: bool) {
+    let mut arguments = vec!["query", "p.pl", goal, "--count", "--cert", "out.cert"];
+    arguments.extend(full_proofs.then_some("--full-proofs"));
+    let run = folder.run(&arguments);
+    assert!(run.code < 2, "{run:?}");
+}
+
 #[test]
 fn rows_prove_the_same_claims_as_full_proofs() {
     fn agree(datalog: Datalog) {
         let [rows, full] = [false, true].map(|full_proofs| {
-            let options = Options {
-                full_proofs,
-                ..Options::default()
-            };
-            let mut program = load(&padded(&datalog), &options);
-            let (_, certificate) = program.prove("all(X, Y, A, B, C)", None).expect("it ends");
+            let folder = Folder::with("p.pl", padded(&datalog));
+            certify_all(&folder, "all(X, Y, A, B, C)", full_proofs);
+            let certificate = folder.read("out.cert").into_bytes();
             let has_rows = String::from_utf8_lossy(&certificate).contains("answer-row");
             assert_eq!(has_rows, !full_proofs);
             let verdict = verify(&certificate);
@@ -146,12 +151,7 @@ fn a_search_that_stops_early_has_rows_for_its_answers_alone() {
 fn explain_expands_rows_into_derivations() {
     let folder = Folder::with("p.pl", ring(40));
     let explained = [false, true].map(|full_proofs| {
-        let options = Options {
-            full_proofs,
-            ..Options::default()
-        };
-        let proved = load(&ring(40), &options).prove("path(X, Y)", None);
-        folder.write("out.cert", proved.expect("it ends").1);
+        certify_all(&folder, "path(X, Y)", full_proofs);
         folder.run(&["explain", "out.cert"]).exits(0).stdout
     });
     assert!(explained[0].contains("edge(0, 1)"));

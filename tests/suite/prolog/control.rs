@@ -207,7 +207,10 @@ fn a_variable_inside_a_called_term_is_part_of_its_control() {
         neither(C) :- not((C ; true)).
         inline(G) :- \\+ (n(X), G, X == 2).";
     assert_eq!(answers("a.pl", source, "all(!, L)"), ["L = [1]"]);
-    assert_eq!(answers("a.pl", source, "neither((true -> fail)), X = 1"), ["X = 1"]);
+    assert_eq!(
+        answers("a.pl", source, "neither((true -> fail)), X = 1"),
+        ["X = 1"]
+    );
     assert_eq!(answers("a.pl", source, "inline(!)"), ["no"]);
 }
 
@@ -216,7 +219,9 @@ fn lambdas_are_checked_in_tests_in_parameters_and_after_a_directive_that_calls_o
     let loaded = ":- use_module(library(yall)).\n";
     for source in [
         format!("{loaded}p :- X = 1, call([X]>>true, 2)."),
-        format!("{loaded}:- begin_tests(u).\ntest(t) :- X = 1, call([Y]>>(Y = X), 2).\n:- end_tests(u)."),
+        format!(
+            "{loaded}:- begin_tests(u).\ntest(t) :- X = 1, call([Y]>>(Y = X), 2).\n:- end_tests(u)."
+        ),
         ":- maplist([_]>>true, [1]).\np(Y) :- X = 1, call([Z]>>(Z = X), Y).".to_owned(),
     ] {
         check("a.pl", &source).exits(2).says("may not see `X`");
@@ -225,13 +230,18 @@ fn lambdas_are_checked_in_tests_in_parameters_and_after_a_directive_that_calls_o
 
 #[test]
 fn a_goal_above_its_clauses_is_refused_if_it_negates_and_otherwise_says_so() {
-    check("a.pl", "p(1).\n:- \\+ p(2).\np(2).").exits(2).says("before all its clauses");
-    check("a.pl", "p(1).\n:- p(2).\np(2).").exits(0).says("sees the clauses below it");
+    check("a.pl", "p(1).\n:- \\+ p(2).\np(2).")
+        .exits(2)
+        .says("before all its clauses");
+    check("a.pl", "p(1).\n:- p(2).\np(2).")
+        .exits(0)
+        .says("sees the clauses below it");
 }
 
 #[test]
 fn a_text_that_doubles_for_ever_is_undecided() {
     let source = "grow(S) :- format(string(T), '~w~w', [S, S]), grow(T).";
-    let run = Folder::with("a.pl", source).run(&["query", "a.pl", "grow(\"a\")", "--memory", "200"]);
+    let run =
+        Folder::with("a.pl", source).run(&["query", "a.pl", "grow(\"a\")", "--memory", "200"]);
     run.exits(3);
 }

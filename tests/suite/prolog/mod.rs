@@ -4,6 +4,7 @@ mod agreement;
 mod claims;
 mod conditions;
 mod control;
+mod derivations;
 mod forgeries;
 mod horn;
 mod library;

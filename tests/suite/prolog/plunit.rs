@@ -89,13 +89,22 @@ fn tests_must_be_ended_and_their_options_known() {
 
 #[test]
 fn a_test_is_not_misled_by_the_programs_names_or_the_units_variables() {
-    unit("forall(_, _).\ntest(t, forall(n(X))) :- X > 1.").run(&["check", "a.pl"]).exits(1);
+    unit("forall(_, _).\ntest(t, forall(n(X))) :- X > 1.")
+        .run(&["check", "a.pl"])
+        .exits(1);
     let source = ":- begin_tests(u, [setup(X = 1)]).\ntest(t) :- X == 1.\n:- end_tests(u).";
-    Folder::with("a.pl", source).run(&["check", "a.pl"]).exits(1);
+    Folder::with("a.pl", source)
+        .run(&["check", "a.pl"])
+        .exits(1);
 }
 
 #[test]
 fn a_test_whose_condition_fails_is_undecided() {
-    unit("test(t, condition(n(3))) :- n(1).").run(&["check", "a.pl"]).exits(3).says("condition");
-    unit("test(t, condition(n(2))) :- n(1).").run(&["check", "a.pl"]).exits(0);
+    unit("test(t, condition(n(3))) :- n(1).")
+        .run(&["check", "a.pl"])
+        .exits(3)
+        .says("condition");
+    unit("test(t, condition(n(2))) :- n(1).")
+        .run(&["check", "a.pl"])
+        .exits(0);
 }

@@ -66,8 +66,14 @@ fn goal(level: usize, depth: usize, source: &mut Gen) -> String {
         // The goal is known only when it runs. Its variable is named after it, so that none is shared.
         15 => {
             let variable = format!("G{}", u32::arbitrary(source));
-            let user = pick(&["@", "once((#, @))", "not((@ ; #))", "findall(X, (#, @), Z)"], source);
-            format!("({variable} = ({a}), {})", user.replace('@', &variable).replace('#', &b))
+            let user = pick(
+                &["@", "once((#, @))", "not((@ ; #))", "findall(X, (#, @), Z)"],
+                source,
+            );
+            format!(
+                "({variable} = ({a}), {})",
+                user.replace('@', &variable).replace('#', &b)
+            )
         }
         16 => format!("phrase(({{{a}}}, [a], ({{{b}}} | !, [b])), [a|_], _)"),
         17 => format!("aggregate_all(count, {a}, {list})"),
@@ -153,7 +159,7 @@ fn random_stratified_programs_agree_with_swi_prolog() {
 }
 
 /// Every list of at most so many choices among three alternatives.
-fn all_choices(length: usize) -> Vec<String> {
+pub fn all_choices(length: usize) -> Vec<String> {
     let mut all = vec![String::new()];
     for next in 0.. {
         if all[next].len() == length {

@@ -41,6 +41,7 @@ const FAMILIES: [ClaimFamily; 6] = [
         is_built: cfg!(feature = "search"),
         tags: &[
             "choices",
+            "derivation",
             "path",
             "next",
             "exhausted",

@@ -109,7 +109,7 @@ impl Digests {
             self.unhashed.drain(..BATCH);
         }
         match (record.tag.as_str(), &record.fields[..]) {
-            ("answer" | "answer-row" | "path" | "next", _) => self
+            ("answer" | "answer-row" | "derivation" | "path" | "next", _) => self
                 .queries
                 .iter_mut()
                 .rev()

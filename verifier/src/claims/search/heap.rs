@@ -15,6 +15,8 @@ const NAME_BYTES: usize = 64;
 
 /// The heap looks at its own size once in so many steps.
 const STEPS_BETWEEN_SIZES: u64 = 1 << 12;
+/// No program's searches may take more steps together, whatever its records ask for.
+pub const MOST_STEPS: u64 = 20_000_000_000;
 /// A machine may take no more memory, in bytes.
 pub const MOST_BYTES: usize = 2 << 30;
 
@@ -73,9 +75,13 @@ pub struct Heap {
     names: FxHashMap<Rc<str>, Name>,
     name_bytes: usize,
     pub output: Output,
+    /// Whether bindings go unchecked, for [`Heap::is_acyclic_since`] to check them all at once.
+    pub(super) defers_occurs_check: bool,
     steps: std::cell::Cell<u64>,
     /// Past this many steps, the work is abandoned.
-    pub most_steps: u64,
+    most_steps: u64,
+    /// The step at which the limits are looked at next.
+    next_check: std::cell::Cell<u64>,
     /// Work lists, kept for their buffers.
     equations: Vec<(Cell, Cell)>,
     visits: Vec<Visit>,
@@ -94,6 +100,20 @@ impl Heap {
         size_of_val(&self.cells[..]) + lists + self.name_bytes + self.output.bytes()
     }
 
+    /// Lets the searches take so many further steps, as far as [`MOST_STEPS`] goes.
+    pub fn allow(&mut self, steps: u64) {
+        self.most_steps = MOST_STEPS.min(self.steps.get().saturating_add(steps));
+        self.next_check.set(0);
+    }
+
+    #[inline]
+    pub(super) fn spend_many(&self, steps: u64) {
+        self.steps.set(self.steps.get() + steps);
+        if self.steps.get() > self.next_check.get() {
+            self.check_limits();
+        }
+    }
+
     /// One primitive can build more than all the steps before it.
     #[cold]
     fn check_limits(&self) {
@@ -101,6 +121,8 @@ impl Heap {
             Stop::Limit("a search takes too many steps").now()
         }
         demand_room(self.bytes());
+        self.next_check
+            .set(self.most_steps.min(self.steps.get() + STEPS_BETWEEN_SIZES));
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -154,7 +176,10 @@ impl Heap {
     /// Binds an unbound variable to another resolved term, unless it occurs there.
     #[inline]
     pub(super) fn bind(&mut self, variable: u32, term: Cell) -> bool {
-        if matches!(term, Cell::Compound(_)) && self.occurs(variable, term) {
+        if matches!(term, Cell::Compound(_))
+            && !self.defers_occurs_check
+            && self.occurs(variable, term)
+        {
             return false;
         }
         self.set(variable, term);
@@ -192,6 +217,44 @@ impl Heap {
             self.visits
                 .extend(arguments.iter().map(|&it| Visit::Enter(it)));
         }
+    }
+
+    /// Whether every compound since the mark is finite. None may refer to an older cell.
+    pub(super) fn is_acyclic_since(&self, mark: Mark) -> bool {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Progress {
+            New,
+            Open,
+            Finite,
+        }
+        let mut progress = vec![Progress::New; self.cells.len()];
+        // The open compounds, each with how many of its arguments have been looked at.
+        let mut open = Vec::new();
+        for root in mark.cells..self.cells.len() as u32 {
+            if matches!(self.cells[root as usize], Cell::Functor(..)) {
+                open.push((root, 0));
+            }
+            while let Some((address, seen)) = open.pop() {
+                let next = self.parts(address).1.get(seen);
+                let Some(&next) = next.filter(|_| progress[address as usize] != Progress::Finite)
+                else {
+                    progress[address as usize] = Progress::Finite;
+                    continue;
+                };
+                progress[address as usize] = Progress::Open;
+                open.push((address, seen + 1));
+                match self.resolve(next) {
+                    Cell::Compound(inner) if progress[inner as usize] == Progress::Open => {
+                        return false;
+                    }
+                    Cell::Compound(inner) if progress[inner as usize] == Progress::New => {
+                        open.push((inner, 0))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        true
     }
 
     /// Solves one equation, or replaces it by those of the arguments.
@@ -258,7 +321,7 @@ impl Store for Heap {
     }
 
     fn name(&mut self, text: &str) -> Name {
-        self.steps.set(self.steps.get() + text.len() as u64);
+        self.spend_many(text.len() as u64);
         if let Some(&known) = self.names.get(text) {
             return known;
         }
@@ -311,10 +374,7 @@ impl Store for Heap {
 
     #[inline]
     fn spend(&self) {
-        self.steps.set(self.steps.get() + 1);
-        if self.steps.get() > self.most_steps || self.steps.get().is_multiple_of(STEPS_BETWEEN_SIZES) {
-            self.check_limits();
-        }
+        self.spend_many(1);
     }
 
     fn output(&mut self) -> &mut Output {

@@ -12,7 +12,6 @@
 use super::code::{Candidates, Code, FAIL, Goal, GoalId, Operation, PROCEED, ProcedureId, SOLVED};
 use super::guide::{Guide, Move};
 use super::heap::{Cell, Heap, Integer, Mark};
-use super::primitives::functions::evaluate;
 use super::primitives::store::{Step, Store, undecided};
 use super::tables::{Call, Table, Tables};
 use super::template::{Slot, Template, slots};
@@ -273,18 +272,8 @@ impl Machine {
 
     /// Leaves the value of each expression in [`Machine::values`].
     fn evaluate(&mut self, operations: &[Operation], frame: Frame) -> Step<()> {
-        self.values.clear();
-        for operation in operations {
-            match operation {
-                Operation::Apply(function) => function.reduce(&mut self.values)?,
-                Operation::Operand(template) => {
-                    let slots = &mut self.slots[frame.start as usize..];
-                    let term = self.heap.build_only(template, slots);
-                    self.values.push(evaluate(&self.heap, term)?);
-                }
-            }
-        }
-        Ok(())
+        let slots = &mut self.slots[frame.start as usize..];
+        self.heap.evaluate(operations, slots, &mut self.values)
     }
 
     /// The number of choices that a `Begin` has kept in a slot.

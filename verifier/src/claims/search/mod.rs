@@ -10,12 +10,14 @@
 //! | `heap`, `template` | terms on the machine and off it |
 //! | `reader`, `code` | clauses as the machine runs them |
 //! | `machine`, `guide` | the search, and what it may leave out |
+//! | `derivation` | a long proof from Horn clauses, given by its choices alone |
 //! | `tables` | the answers of tabled calls |
 //! | `primitives` | the built-in goals and functions |
 //!
 //! This file has the records. The rules are in `certs/SEARCH.md`.
 
 mod code;
+mod derivation;
 pub mod guide;
 pub mod heap;
 pub mod machine;
@@ -41,9 +43,6 @@ use prolog::Prolog;
 use rustc_hash::FxHashSet;
 use tables::Call;
 use template::Template;
-
-/// No program's searches may take more steps together, whatever its records ask for.
-pub const MOST_STEPS: u64 = 20_000_000_000;
 
 /// The condition of an answer whose path leaves alternatives out.
 pub const NO_DETOUR: &str = "search does not diverge or stop before it comes to this answer";
@@ -91,6 +90,8 @@ impl Searches {
             record.tag
         );
         let prolog = self.prolog.get_or_insert_default();
+        // Reading names takes steps too, which the file's own size bounds.
+        prolog.machine.heap.allow(heap::MOST_STEPS);
         let call = match &mut self.section.query {
             Some(call) => call,
             none => {
@@ -110,6 +111,7 @@ impl Searches {
             "yields" => rules.yields()?,
             "stratum" => rules.stratum()?,
             "path" => return rules.path().map(Some),
+            "derivation" => return rules.derivation().map(Some),
             "next" => return rules.next().map(Some),
             _ => return rules.exhausted().map(Some),
         }
@@ -128,13 +130,11 @@ struct Rules<'a, 'b, 'c> {
 }
 
 /// Reads the number of steps that a record allows its search.
-fn allow_steps(prolog: &mut Prolog, fields: &mut Fields) -> Checked {
+fn read_steps(fields: &mut Fields) -> Checked<u64> {
     let Ok(steps) = u64::try_from(fields.integer()?) else {
         reject!("a number of steps is negative")
     };
-    let heap = &mut prolog.machine.heap;
-    heap.most_steps = MOST_STEPS.min(heap.steps() + steps);
-    Ok(())
+    Ok(steps)
 }
 
 /// The next solution of a search, if it has one.
@@ -201,7 +201,10 @@ impl Rules<'_, '_, '_> {
 
     /// Each open table has all that its clauses give, and each of its answers has a proof.
     fn stratum(&mut self) -> Checked {
-        allow_steps(self.prolog, self.record.fields)?;
+        self.prolog
+            .machine
+            .heap
+            .allow(read_steps(self.record.fields)?);
         let prolog = &mut *self.prolog;
         let mut proved = FxHashSet::default();
         for entry in 0..prolog.tables.open.entries.len() {
@@ -227,11 +230,12 @@ impl Rules<'_, '_, '_> {
         Ok(())
     }
 
-    /// Starts on a record that runs the query, which may use only tables that are checked.
-    fn begin_claim(&mut self) -> Checked {
+    /// Starts on a record that runs the query, which may use only tables that are checked. It
+    /// returns the steps that the record allows.
+    fn begin_claim(&mut self) -> Checked<u64> {
         let is_closed = self.prolog.tables.open.entries.is_empty();
         ensure!(is_closed, "a stratum has no end");
-        allow_steps(self.prolog, self.record.fields)
+        read_steps(self.record.fields)
     }
 
     /// Reads the value of each of the query's variables.
@@ -255,8 +259,9 @@ impl Rules<'_, '_, '_> {
 
     /// Reads a `path` record: the choices so far lead to this answer.
     fn path(&mut self) -> Checked<Claim> {
-        self.begin_claim()?;
+        let steps = self.begin_claim()?;
         let (values, wanted) = self.values()?;
+        self.prolog.machine.heap.allow(steps);
         let choices = std::mem::take(&mut self.section.choices);
         let mut path = Path::new(&choices);
         let mut search = self.prolog.start(&self.call);
@@ -271,6 +276,35 @@ impl Rules<'_, '_, '_> {
         Ok(self.answer(&values, Some(NO_DETOUR)))
     }
 
+    /// Reads a `derivation` record: the choices so far prove this instance of the goal.
+    fn derivation(&mut self) -> Checked<Claim> {
+        let steps = self.begin_claim()?;
+        let (values, wanted) = self.values()?;
+        self.prolog.machine.heap.allow(steps);
+        let choices = std::mem::take(&mut self.section.choices);
+        let found = self.prolog.replay(&self.call, &choices)?;
+        ensure!(found == wanted, "a derivation proves another answer");
+        self.query.values.extend(&values);
+        self.query.answers += 1;
+        let signature = &mut *self.record.signature;
+        let goal = signature.terms.instantiate(self.query.body, &values);
+        let count = values
+            .iter()
+            .map(|&it| signature.terms.parameters(it))
+            .max();
+        let sorts = Vec::from_iter((0..count.unwrap_or(0)).map(|_| self.query.domains[0]));
+        let mut statement = String::new();
+        for (name, &sort) in sorts.iter().enumerate() {
+            statement += &format!("for all ?{name} : {}, ", signature.show(sort));
+        }
+        statement += &signature.show(goal);
+        let text = self
+            .record
+            .notation
+            .answer(signature, &sorts, &values, goal);
+        Ok(Claim::new("answer", statement, text, Vec::new()))
+    }
+
     /// The next solution of the section's own search.
     fn next_solution(&mut self) -> Checked<Option<Template>> {
         let search = (self.section.search).get_or_insert_with(|| self.prolog.start(&self.call));
@@ -279,8 +313,9 @@ impl Rules<'_, '_, '_> {
 
     /// Reads a `next` record: search gives this answer next.
     fn next(&mut self) -> Checked<Claim> {
-        self.begin_claim()?;
+        let steps = self.begin_claim()?;
         let (values, wanted) = self.values()?;
+        self.prolog.machine.heap.allow(steps);
         ensure!(
             self.next_solution()? == Some(wanted),
             "search does not give this answer next"
@@ -290,13 +325,10 @@ impl Rules<'_, '_, '_> {
 
     /// Reads an `exhausted` record: search ends, and gives only the answers so far.
     fn exhausted(&mut self) -> Checked<Claim> {
-        self.begin_claim()?;
-        let mut listed = None;
+        let steps = self.begin_claim()?;
+        let listed = self.listed()?;
+        self.prolog.machine.heap.allow(steps);
         while let Some(found) = self.next_solution()? {
-            let listed = match &mut listed {
-                Some(listed) => listed,
-                none => none.insert(self.listed()?),
-            };
             ensure!(listed.contains(&found), "search gives another answer");
         }
         let said = |goal: String| match self.query.answers {

@@ -1,8 +1,9 @@
 //! A program that is ready to be searched: its code, a machine, and the tables so far.
 
 use super::code::{Code, ProcedureId};
+use super::derivation::replay;
 use super::guide::Guide;
-use super::heap::Cell;
+use super::heap::{Cell, MOST_STEPS};
 use super::machine::{Event, Machine, Run, Search};
 use super::primitives::store::Step;
 use super::reader::{Catalogue, Reader};
@@ -29,6 +30,7 @@ impl Prolog {
 
     /// The call that solves `∃x̄. G`, with an argument for each of its `count` variables.
     pub fn query(&mut self, signature: &Signature, formula: Term, count: usize) -> Checked<Call> {
+        self.machine.heap.allow(MOST_STEPS);
         self.catalogue.extend(signature)?;
         let procedure = self.reader(signature).query(formula, count)?;
         let variables = (0..count as u32).map(Cell::Variable);
@@ -59,6 +61,11 @@ impl Prolog {
             guide,
         };
         run.advance()
+    }
+
+    /// The arguments of a call, once the derivation with these choices has solved it.
+    pub fn replay(&mut self, call: &Call, choices: &str) -> Checked<Template> {
+        replay(&self.code, &mut self.machine.heap, call, choices)
     }
 
     /// Forgets a section, whose own constants are those from `declared` on, and its tables.

@@ -5,8 +5,10 @@
 //! that first occurs. A frozen template numbers its variables as they occur, so two are equal
 //! exactly if their terms are variants.
 
+use super::code::Operation;
 use super::heap::{Cell, Heap};
-use super::primitives::store::Store;
+use super::primitives::functions::evaluate;
+use super::primitives::store::{Step, Store};
 use crate::fault::Stop;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -71,10 +73,25 @@ impl Heap {
         }
     }
 
-    /// Builds the one term of a template.
+    /// Leaves in `values` that of each expression.
     #[inline]
-    pub(super) fn build_only(&mut self, template: &[Cell], slots: &mut [Slot]) -> Cell {
-        self.build_from(template[0], &mut template[1..].iter(), slots)
+    pub(super) fn evaluate(
+        &mut self,
+        operations: &[Operation],
+        slots: &mut [Slot],
+        values: &mut Vec<i64>,
+    ) -> Step<()> {
+        values.clear();
+        for operation in operations {
+            match operation {
+                Operation::Apply(function) => function.reduce(values)?,
+                Operation::Operand(template) => {
+                    let term = self.build_from(template[0], &mut template[1..].iter(), slots);
+                    values.push(evaluate(self, term)?);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Builds the term that starts with `first`, and takes its other cells from `rest`.

@@ -165,19 +165,29 @@ pub fn is_unmodelled(name: &str, arity: usize) -> bool {
 }
 
 /// The value of a term.
+#[inline]
 pub fn evaluate<S: Store>(store: &S, expression: S::Term) -> Step<i64> {
+    match store.shape(expression) {
+        Shape::Integer(value) => Ok(value),
+        _ => walk(store, expression),
+    }
+}
+
+fn walk<S: Store>(store: &S, expression: S::Term) -> Step<i64> {
+    /// A replay may meet a cyclic term.
+    const MOST_TASKS: usize = 1 << 24;
     enum Task<Term> {
         Evaluate(Term),
         Apply(Function),
-    }
-    if let Shape::Integer(value) = store.shape(expression) {
-        return Ok(value);
     }
     let mut values = Vec::new();
     let mut tasks = vec![Task::Evaluate(expression)];
     while let Some(task) = tasks.pop() {
         store.spend();
         match task {
+            _ if tasks.len() > MOST_TASKS => {
+                return undecided("an expression is nested too deeply");
+            }
             Task::Apply(function) => function.reduce(&mut values)?,
             Task::Evaluate(term) => match store.shape(term) {
                 Shape::Compound(name, arity)

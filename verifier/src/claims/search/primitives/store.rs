@@ -174,7 +174,9 @@ impl Output {
 
     /// The size of the open captures.
     pub fn bytes(&self) -> usize {
-        self.captures.last().map_or(0, |it| it.below + it.text.len())
+        self.captures
+            .last()
+            .map_or(0, |it| it.below + it.text.len())
     }
 
     pub fn is_capturing(&self) -> bool {
