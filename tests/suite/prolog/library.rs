@@ -13,6 +13,8 @@ use std::time::Duration;
 const LIMIT: u64 = 8;
 /// How many cases share a program and a certificate.
 const BATCH: usize = 150;
+/// How many cases are first tried in one query, which saves compiling the library for each.
+const GROUP: usize = 15;
 const IMPORTS: &str =
     ":- use_module(library(dcg/basics)).\n:- use_module(library(dcg/high_order)).\n";
 
@@ -30,9 +32,9 @@ struct Outcome {
     ending: Ending,
 }
 
-fn values(found: &Found) -> Vec<String> {
+fn values(found: &Found, variable: &str) -> Vec<String> {
     let bindings = found.answers.iter().flat_map(|answer| &answer.bindings);
-    let answers = bindings.filter(|binding| binding.variable == "Answer");
+    let answers = bindings.filter(|binding| binding.variable == variable);
     answers.map(|binding| binding.value.clone()).collect()
 }
 
@@ -42,19 +44,44 @@ fn call(number: usize) -> String {
 }
 
 fn run(program: &mut Program, goal: &str) -> Outcome {
+    let answers = |found: &Found| values(found, "Answer");
     let (answers, ending) = match program.query(goal, Some(LIMIT)) {
-        Ok(found) if found.solutions < LIMIT => (values(&found), Ending::Complete),
-        Ok(found) => (values(&found), Ending::Limit),
+        Ok(found) if found.solutions < LIMIT => (answers(&found), Ending::Complete),
+        Ok(found) => (answers(&found), Ending::Limit),
         Err(report) => {
             let earlier = (1..LIMIT).map_while(|limit| program.query(goal, Some(limit)).ok());
             let ending = match report.status {
                 Status::Error => Ending::Error,
                 _ => Ending::Undecided,
             };
-            (earlier.last().as_ref().map_or(Vec::new(), values), ending)
+            (earlier.last().as_ref().map_or(Vec::new(), answers), ending)
         }
     };
     Outcome { answers, ending }
+}
+
+/// The outcomes of several cases, unless one of them stops the query or reaches the limit.
+fn run_together(program: &mut Program, numbers: &[usize]) -> Option<Vec<Outcome>> {
+    let goals = numbers
+        .iter()
+        .map(|&it| format!("{}, Case = {it}", call(it)));
+    let goal = Vec::from_iter(goals).join(" ; ");
+    let found = program
+        .query(&goal, Some(LIMIT * numbers.len() as u64))
+        .ok()?;
+    let owners = values(&found, "Case");
+    let outcome = |number: &usize| {
+        let all = values(&found, "Answer").into_iter().zip(&owners);
+        let answers = Vec::from_iter(all.filter(|it| *it.1 == number.to_string()).map(|it| it.0));
+        let ending = Ending::Complete;
+        (answers.len() < LIMIT as usize).then_some(Outcome { answers, ending })
+    };
+    numbers.iter().map(outcome).collect()
+}
+
+fn run_group(program: &mut Program, numbers: &[usize]) -> Vec<Outcome> {
+    run_together(program, numbers)
+        .unwrap_or_else(|| numbers.iter().map(|&it| run(program, &call(it))).collect())
 }
 
 /// The verifier accepts that the goal has these answers and, without a limit, no others.
@@ -89,7 +116,12 @@ fn run_batch(cases: &[Case]) -> Vec<Outcome> {
                 String::from_iter(errors.map(|it| format!("{it:?}\n")))
             )
         });
-    let outcomes = Vec::from_iter((0..cases.len()).map(|it| run(&mut program, &call(it))));
+    let numbers = Vec::from_iter(0..cases.len());
+    let outcomes = Vec::from_iter(
+        numbers
+            .chunks(GROUP)
+            .flat_map(|it| run_group(&mut program, it)),
+    );
 
     let (mut complete, mut answers) = (Vec::new(), 0);
     for (number, outcome) in outcomes.iter().enumerate() {

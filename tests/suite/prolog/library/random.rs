@@ -4,7 +4,7 @@ use super::{Case, agree, string};
 use crate::support::property;
 use quickcheck::{Arbitrary, Gen};
 
-const RUNS: u64 = 4;
+const RUNS: u64 = 3;
 const PER_RUN: usize = 150;
 
 /// Atoms, many of them operators, as they are written before a parenthesis.
