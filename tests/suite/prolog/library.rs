@@ -15,8 +15,8 @@ const LIMIT: u64 = 8;
 const BATCH: usize = 150;
 /// How many cases are first tried in one query, which saves compiling the library for each.
 const GROUP: usize = 15;
-const IMPORTS: &str =
-    ":- use_module(library(dcg/basics)).\n:- use_module(library(dcg/high_order)).\n";
+/// What both systems read before the cases.
+const PRELUDE: &str = include_str!("library/prelude.pl");
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Ending {
@@ -100,7 +100,7 @@ fn run_batch(cases: &[Case]) -> Vec<Outcome> {
         format!("case{number}({}) :- {} .\n", case.variables(), case.goal)
     };
     let clauses = String::from_iter(cases.iter().enumerate().map(clause));
-    let text = &format!("{IMPORTS}{clauses}");
+    let text = &format!("{PRELUDE}{clauses}");
     let options = Options {
         timeout: Some(Duration::from_secs(60)),
         ..Options::default()
@@ -155,6 +155,7 @@ fn disagreements(cases: &[Case], outcomes: &[Outcome]) -> Vec<String> {
     };
     let facts = String::from_iter(cases.iter().zip(outcomes).map(fact));
     let folder = Folder::with("ours.pl", facts);
+    folder.write("prelude.pl", PRELUDE);
     folder.write("judge.pl", include_str!("library/judge.pl"));
     let goal = format!("judge({LIMIT})");
     let arguments = ["-q", "-f", "none", "-g", &goal, "-t", "halt", "judge.pl"];
@@ -210,7 +211,7 @@ macro_rules! files {
     };
 }
 
-files!(apply assoc characters error format grammars lists numbers ordsets output solutions sorting
+files!(apply assoc characters error format grammars lists numbers operators ordsets output solutions sorting
        terms text);
 
 /// The names and arities in a module's declaration.

@@ -1,9 +1,8 @@
-% Runs in SWI-Prolog. Compares each outcome in ours.pl with its own, and writes to verdict.txt a line
-% for each that differs, and then the number of cases.
+% Runs in SWI-Prolog. Compares each outcome in ours.pl with its own, and writes to verdict.txt a
+% line for each that differs, and then the number of cases.
 
 :- set_prolog_flag(occurs_check, true).
-:- use_module(library(dcg/basics)).
-:- use_module(library(dcg/high_order)).
+:- include(prelude).
 
 judge(Limit) :-
     read_file_to_terms('ours.pl', Cases, [encoding(utf8)]),
