@@ -1,4 +1,5 @@
-//! Times whole runs of lollicert beside SWI-Prolog, gringo and Elpi, where those are installed.
+//! Times whole runs of lollicert beside SWI-Prolog, GNU Prolog, gringo and Elpi, where those are
+//! installed.
 //!
 //! `cargo bench` runs every workload, and `cargo bench -- sort closure` only those. It prints a
 //! Markdown table, and the geometric means of the ratios. Peak memory needs GNU `time`. It fails if
@@ -17,6 +18,8 @@ const LOLLICERT: &str = env!("CARGO_BIN_EXE_lollicert");
 enum Peer {
     /// The file, and the goal whose solutions are counted.
     SwiProlog(&'static str, &'static str),
+    /// The workload's own file and goal, compiled to native code.
+    GnuProlog,
     Gringo(&'static str),
     Elpi(&'static str),
 }
@@ -41,6 +44,30 @@ const WORKLOADS: &[Workload] = &[
         goal: "run(300)",
         solutions: 209,
         peer: Peer::SwiProlog("triples.pl", "run(300)"),
+    },
+    Workload {
+        file: "lines.pl",
+        goal: "run(1000000)",
+        solutions: 1,
+        peer: Peer::SwiProlog("lines.pl", "run(1000000)"),
+    },
+    Workload {
+        file: "symbols.pl",
+        goal: "run(100000)",
+        solutions: 1,
+        peer: Peer::GnuProlog,
+    },
+    Workload {
+        file: "seating.pl",
+        goal: "run(200)",
+        solutions: 400,
+        peer: Peer::GnuProlog,
+    },
+    Workload {
+        file: "kin.pl",
+        goal: "peer(_, _, _, _)",
+        solutions: 923521,
+        peer: Peer::Gringo("kin.lp"),
     },
     Workload {
         file: "distance.pl",
@@ -185,6 +212,24 @@ impl Row {
 }
 
 impl Workload {
+    /// Compiles the program with GNU Prolog, and times a search for all its solutions.
+    fn measure_native(&self) -> Option<Cost> {
+        let folder = tempfile::tempdir().ok()?;
+        let [main, program] = ["main.pl", "peer"].map(|name| folder.path().join(name));
+        let directive = format!(":- initialization(({}, fail ; halt)).\n", self.goal);
+        std::fs::write(&main, directive).ok()?;
+        let (main, program) = (main.to_str()?, program.to_str()?);
+        run(&["gplc", "--no-top-level", "-o", program, self.file, main])?;
+        // It collects no garbage, so its stacks must hold all that it makes. Sizes are in KB.
+        cost(&[
+            "env",
+            "GLOBALSZ=900000",
+            "LOCALSZ=700000",
+            "TRAILSZ=200000",
+            program,
+        ])
+    }
+
     fn measure_peer(&self) -> (&'static str, Option<Cost>) {
         match self.peer {
             Peer::SwiProlog(file, goal) => {
@@ -195,6 +240,7 @@ impl Workload {
                     cost(&["swipl", "-O", "-g", &counted, "-t", "halt", file]),
                 )
             }
+            Peer::GnuProlog => ("GNU Prolog", self.measure_native()),
             Peer::Gringo(file) => ("gringo", cost(&["gringo", file])),
             Peer::Elpi(file) => ("Elpi", cost(&["elpi", "-no-tc", "-test", file])),
         }

@@ -11,14 +11,14 @@ before(X, Y, [_|Xs]) :- before(X, Y, Xs).
 row(Row) :-
     Row = [_, _, _, guest(_, tea, _), _, _, _],
     among(guest(ann, _, soup), Row), among(guest(bob, milk, _), Row),
-    before(guest(cat, _, _), guest(_, _, rice), Row),
+    before(guest(eve, _, _), guest(cat, _, _), Row),
     among(guest(dan, wine, fish), Row),
+    before(guest(_, _, stew), guest(fay, juice, _), Row),
     adjacent(guest(eve, _, _), guest(_, beer, pie), Row),
-    before(guest(_, _, stew), guest(fay, cola, _), Row),
     adjacent(guest(gus, _, cake), guest(ann, _, _), Row),
     adjacent(guest(_, _, fish), guest(_, tea, rice), Row),
-    adjacent(guest(_, milk, _), guest(_, juice, _), Row),
-    adjacent(guest(_, water, _), guest(_, cola, salad), Row).
+    adjacent(guest(_, milk, _), guest(_, juice, salad), Row),
+    adjacent(guest(_, water, _), guest(_, cola, _), Row).
 
 times(N) :- N > 0.
 times(N) :- N > 1, M is N - 1, times(M).
