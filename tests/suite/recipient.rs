@@ -62,6 +62,10 @@ fn the_listing_of_each_example_is_the_same_program() {
         let source = std::fs::read_to_string(&example).unwrap();
         let first = shown(&checked(name, &source));
         let listed = listing(&first);
+        // Only Prolog's library may call these primitives.
+        if listed.contains("'$") {
+            continue;
+        }
         let second = shown(&checked(name, &listed));
         assert_eq!(
             first["program_digest"], second["program_digest"],

@@ -2,7 +2,7 @@
 //!
 //! A lambda is copied when it is called, so in `N = 1, maplist([X]>>(X > N), L)` it sees the value
 //! of `N`. But once the library is loaded, by name or by a directive that calls a lambda, SWI-Prolog may compile the lambda into a
-//! predicate, in which `N` is a new variable. `N/[X]>>(X > N)` means the same either way.
+//! predicate, in which `N` is a new variable. `{N}/[X]>>(X > N)` means the same either way.
 
 use super::written::Written;
 use crate::logic::Symbol;
@@ -61,7 +61,7 @@ pub fn demand_declared_variables(written: Written, clause: &[ExprId]) -> Result<
                 format!("after `library(yall)` is loaded, this lambda may not see `{name}`");
             return Err(written
                 .error(lambda, message)
-                .with_note(format!("write `{name}/[…]>>…`")));
+                .with_note(format!("write `{{{name}}}/[…]>>…`")));
         }
     }
     Ok(())

@@ -38,7 +38,7 @@ use conditions::CallGraph;
 use directives::Effect;
 use library::Library;
 use lower::{Lowering, Variable};
-use modules::{ModuleId, Modules};
+use modules::{ModuleId, Modules, Predicate};
 use questions::Question;
 use reading::{Loaded, Reading};
 use rustc_hash::FxHashMap;
@@ -226,6 +226,23 @@ impl Loader<'_> {
         })
     }
 
+    /// Refuses a hook for printing, since the library's `print/1` and `~p` would not call it.
+    fn demand_plain_printing(&self) -> Result<(), Diagnostic> {
+        let predicates = &self.front.signature.predicates;
+        let name = |it: &Predicate| &self.program.symbols[it.indicator.0];
+        let is_library = |it: &Predicate| self.front.modules.is_library(it.module);
+        let prints = |it: &Predicate| is_library(it) && matches!(name(it), "print" | "format");
+        let is_hook = |it: &Predicate| !is_library(it) && (name(it), it.indicator.1) == ("portray", 1);
+        let hooks = predicates.iter().filter(|(_, it)| is_hook(it));
+        match hooks.map(|(&constant, _)| constant).min() {
+            Some(hook) if predicates.values().any(prints) => Err(Diagnostic::error(
+                self.program[hook].outline.span,
+                "`portray/1` is not supported beside `print` or `format`: it is a hook of SWI-Prolog",
+            )),
+            _ => Ok(()),
+        }
+    }
+
     /// Refuses a table whose answers would depend on their own absence.
     fn demand_strata(&self) -> Result<(), Diagnostic> {
         // The library's `call/N` seems to call every closure, so it would make false cycles.
@@ -272,7 +289,7 @@ impl Loader<'_> {
         }
         let audited = self.declare_audited(file);
         self.link();
-        for error in [audited, self.demand_strata()]
+        for error in [audited, self.demand_strata(), self.demand_plain_printing()]
             .into_iter()
             .filter_map(Result::err)
         {
@@ -297,6 +314,7 @@ impl Loader<'_> {
         }
         let goal = self.closed_goal(&mut parser.tree, main, id);
         self.link();
+        self.demand_plain_printing()?;
         goal.map(|goal| self.settled(goal))
     }
 }

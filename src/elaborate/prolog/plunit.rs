@@ -227,8 +227,9 @@ fn all(
         goals.push(builder.system("sort", &[*list, sorted]));
         *list = sorted;
     }
-    goals.push(match &builder.symbols[sign] {
-        name @ ("=" | "==" | "=@=") => builder.system(&name.to_owned(), &lists),
+    let name = builder.symbols[sign].to_owned();
+    goals.push(match name.as_str() {
+        "=" | "==" | "=@=" => builder.system(&name, &lists),
         _ => {
             let sign = builder.tree.apply(sign, &[], builder.span);
             builder.system("maplist", &[sign, lists[0], lists[1]])

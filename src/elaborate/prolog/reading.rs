@@ -12,7 +12,7 @@ use crate::limits::deep;
 use crate::source::{Diagnostic, FileId, identity};
 use crate::syntax::prolog::Parser;
 use crate::syntax::prolog::ast::{Expr, ExprId, Tree};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub type Sentences = Vec<Result<Sentence, Diagnostic>>;
 
@@ -132,7 +132,7 @@ impl Loader<'_> {
         })
     }
 
-    fn open(&mut self, tree: &Tree, id: ExprId, path: &PathBuf) -> Result<FileId, Diagnostic> {
+    fn open(&mut self, tree: &Tree, id: ExprId, path: &Path) -> Result<FileId, Diagnostic> {
         self.driver.sources().read(path).map_err(|error| {
             Diagnostic::error(
                 tree.span(id),

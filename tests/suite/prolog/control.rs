@@ -195,7 +195,7 @@ fn a_lambda_that_swi_prolog_may_compile_must_declare_what_it_shares() {
         .says("may not see `N`");
     check(
         "a.pl",
-        &format!("{loaded}{}", clause.replace("[X]", "N/[X]")),
+        &format!("{loaded}{}", clause.replace("[X]", "{N}/[X]")),
     )
     .exits(0);
 }
@@ -244,4 +244,12 @@ fn a_text_that_doubles_for_ever_is_undecided() {
     let run =
         Folder::with("a.pl", source).run(&["query", "a.pl", "grow(\"a\")", "--memory", "200"]);
     run.exits(3);
+}
+
+#[test]
+fn a_hook_for_printing_is_refused_where_it_could_be_called() {
+    let folder = Folder::with("a.pl", "portray(a) :- write(other).");
+    folder.run(&["query", "a.pl", "true"]).exits(0);
+    let run = folder.run(&["query", "a.pl", "format(atom(a), '~p', [a])"]);
+    run.exits(2).says("`portray/1`");
 }

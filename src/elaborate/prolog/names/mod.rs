@@ -16,7 +16,7 @@ const TABLE: &str = include_str!("swi-prolog.txt");
 /// How the table writes a space within a name.
 const WRITTEN_SPACE: &str = "~";
 
-/// Hooks that only refused built-ins call, so that their clauses are ordinary ones.
+/// Hooks that few built-ins call. Without those, their clauses are ordinary ones.
 const INERT_HOOKS: [&str; 2] = ["portray", "resource"];
 
 /// Where a predicate comes from. Of several origins, the first counts.

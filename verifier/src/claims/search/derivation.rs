@@ -81,11 +81,7 @@ impl Replay<'_> {
                 self.leave_for(next);
                 (true, self.enter(procedure)?)
             }
-            Goal::Or {
-                left,
-                right,
-                is_committed: false,
-            } => match self.path.choice() {
+            Goal::Or { left, right, .. } => match self.path.choice() {
                 Some(0) => (true, left),
                 choice => (choice == Some(1), right),
             },
