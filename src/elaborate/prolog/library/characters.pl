@@ -131,7 +131,8 @@ has_class(to_lower(Char), Kind, Code) :- case_of(upper, to_lower(Char), Char, Ki
 has_class(to_upper(Char), Kind, Code) :- case_of(lower, to_upper(Char), Char, Kind, Code).
 has_class(paren(Close), Kind, Code) :- brackets(Code, Other), related(Kind, Other, Close).
 has_class(digit(Weight), _, Code) :- decimal(Code), Found is Code - 0'0, weighs(Weight, Found).
-has_class(xdigit(Weight), _, Code) :- '$digit_weight'(Code, Found), Found < 16, weighs(Weight, Found).
+has_class(xdigit(Weight), _, Code) :-
+    '$digit_weight'(Code, Found), Found < 16, weighs(Weight, Found).
 
 weighs(Weight, Found) :-
     (   ( var(Weight) ; integer(Weight) ) -> Weight = Found
