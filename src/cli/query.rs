@@ -27,7 +27,7 @@ pub struct Query {
     /// Find all solutions and print only their number
     #[arg(long, group = "extent")]
     count: bool,
-    /// Print the proof term of each solution
+    /// Print the proof term of each solution, or its derivation if it has none
     #[arg(long)]
     proof: bool,
     /// Write a certificate: JSON Lines, or S-expressions if OUT ends in .sexp
@@ -54,6 +54,7 @@ impl Query {
             Purpose::Load,
             self.searching.common.program_output(),
         );
+        session.full_proofs = self.searching.full_proofs;
         let progress = Progress::start("searching", 1);
         let mut found = session.guarded(&self.file, |it| self.search(it)).flatten();
         let is_written = session.finish_certificate(self.cert.as_deref());

@@ -37,10 +37,15 @@ pub struct Table(Vec<(logic::Term, Vec<logic::Term>)>);
 
 impl Table {
     pub fn read(reader: &Reader, records: &[Record]) -> Table {
-        let entries = records.iter().filter(|record| record.tag == "table");
-        let entries = entries.filter_map(|record| {
+        let entries = records.iter().filter_map(|record| {
             let fields = &mut Fields(&record.fields);
-            Some((reader.term(fields)?, fields.rest(|it| reader.term(it))?))
+            let call = reader.term(fields)?;
+            let answers = match record.tag.as_str() {
+                "table" => fields.rest(|it| reader.term(it)),
+                "table-rows" => fields.rest(|it| Some(reader.row(it)?.0)),
+                _ => None,
+            };
+            Some((call, answers?))
         });
         Table(entries.collect())
     }
@@ -55,14 +60,7 @@ pub struct Narrator<'a, 'n> {
 
 impl Narrator<'_, '_> {
     pub fn run(mut self, mirror: &mut Mirror, topic: TopicId, section: &Section, table: &Table) {
-        let goal = section.query.open;
-        let shown = self
-            .notation
-            .show_named(self.program, goal, &section.variables);
-        let text = match section.answers.len() {
-            0 => format!("{shown} has no answer"),
-            _ => format!("{shown} has no answer but those proved"),
-        };
+        let text = section.denial(self.notation, self.program);
         let root = self
             .out
             .plant(topic, text, "a table closed under the rules");

@@ -5,10 +5,10 @@ use super::certifying::AskedQuery;
 use super::searching::Unproved;
 use super::watching::watchdog;
 use super::{Loaded, Purpose, Session};
-use crate::analysis::search::fingerprint;
+use crate::analysis::search::{Choices, fingerprint};
 use crate::engine::{Search, Settings, Stop};
 use crate::limits::Deadline;
-use crate::logic::{Control, Expectation, Goal, Program, Query, Solution};
+use crate::logic::{Control, Expectation, Goal, Language, Program, Query, Solution};
 use crate::report::{Answer, Found, ItemStatus, Status, counted};
 use crate::source::Diagnostic;
 use crate::syntax::is_cut;
@@ -16,6 +16,13 @@ use lollicert_verify::Gap;
 
 /// How many answers of each query a report of `check` shows.
 const SHOWN: u64 = 20;
+
+/// From so many answers on, a function-free table is certified by its rows.
+const MANY_ROWS: u32 = 1000;
+
+/// From a log of so many cells on, a Prolog proof is certified by its choices. That is some 20,000
+/// steps.
+const LONG_LOG: usize = 1 << 17;
 
 /// What is wanted of one search.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +54,9 @@ pub struct Outcome {
     pub unproved: Unproved,
     /// Whether there was no search at all.
     pub is_skipped: bool,
+    /// Whether a worker has left the search to the main session, whose certificate gets rows
+    /// or choices.
+    pub is_left: bool,
 }
 
 /// What a directive expects, and how far it searches. `None` is no bound.
@@ -94,7 +104,21 @@ impl Session<'_> {
             return self.solve_plainly(program, goal, wanted, visit);
         }
         let wants_proofs = wanted.keep || wanted.show_proofs || wanted.certify;
+        let is_worker = wanted.room.is_some();
+        let is_for_certificate = if wanted.keep {
+            is_worker
+        } else {
+            wanted.certify
+        };
+        let may_be_compact = is_for_certificate && !self.full_proofs;
+        let may_use_choices = may_be_compact
+            && !wanted.show_proofs
+            && !self.options.trace
+            && program.language == Language::Prolog
+            && !program.declarations.iter().any(|it| it.tabled);
         let settings = Settings {
+            longest_log: may_use_choices.then_some(LONG_LOG),
+            choices: false,
             proofs: wants_proofs && goal.control == Control::Logical,
             seed: wanted.seed,
             deadline: wanted.deadline.clone(),
@@ -121,16 +145,25 @@ impl Session<'_> {
             let language = search.program.language;
             search.watchdog = watchdog(language, &self.claims, wanted.deadline.clone());
         }
-        let (
-            Outcome {
-                mut found,
-                mut stop,
-                mut kept,
-                mut unproved,
-                is_skipped,
-            },
-            mut size,
-        ) = (Outcome::default(), 0);
+        let may_use_rows =
+            may_be_compact && wanted.limit.is_none_or(|limit| limit >= MANY_ROWS.into());
+        // The rows that are solutions, if the certificate gets those in place of proofs.
+        let mut rows = match may_use_rows.then(|| search.has_rows(MANY_ROWS)) {
+            None | Some(Ok(false)) => None,
+            Some(Ok(true)) if !is_worker => Some(Vec::new()),
+            Some(ended) => {
+                return Outcome {
+                    is_left: is_worker,
+                    stop: ended.err(),
+                    ..Outcome::default()
+                };
+            }
+        };
+        let mut found = Found::default();
+        let mut stop = None;
+        let mut kept = Vec::new();
+        let mut size = 0;
+        let mut unproved = Unproved::default();
         while wanted.limit.is_none_or(|limit| found.solutions < limit) {
             if wanted.room.is_some_and(|room| size > room) {
                 wanted.deadline.interrupt();
@@ -149,15 +182,25 @@ impl Session<'_> {
                     break;
                 }
             }
+            let choices = search.choices().map(Choices::from_iter);
+            if is_worker && choices.is_some() {
+                return Outcome {
+                    is_left: true,
+                    ..Outcome::default()
+                };
+            }
             let is_constrained = goal.conditional || search.is_constrained();
             found.constrained += u64::from(is_constrained);
             let writer = self
                 .certificate
                 .as_mut()
-                .filter(|_| wanted.certify && !is_constrained);
+                .filter(|_| wanted.certify && !is_constrained && rows.is_none());
+            if let Some(rows) = &mut rows {
+                rows.push(search.row());
+            }
             let is_shown = found.solutions <= wanted.shown;
             if is_shown || wanted.keep || writer.is_some() {
-                let solution = match search.solution() {
+                let solution = match search.solution(rows.is_none() || wanted.show_proofs) {
                     Ok(solution) => solution,
                     Err(limit) => {
                         stop = Some(limit);
@@ -169,9 +212,13 @@ impl Session<'_> {
                         .fingerprints
                         .push(fingerprint(search.program, &solution.values));
                 }
-                writer
-                    .into_iter()
-                    .for_each(|writer| writer.answer(search.program, &solution));
+                match (writer, choices) {
+                    (Some(writer), Some(choices)) => {
+                        writer.derivation(search.program, &choices.0, &solution.values)
+                    }
+                    (Some(writer), None) => writer.answer(search.program, &solution),
+                    (None, _) => {}
+                }
                 let answer = is_shown.then(|| {
                     describe(
                         search.program,
@@ -188,12 +235,16 @@ impl Session<'_> {
                 }
             }
         }
+        if let Some((answers, writer)) = rows.zip(self.certificate.as_mut()) {
+            let rows = search.rows(&answers, found.complete);
+            writer.rows(search.program, rows);
+        }
         Outcome {
             found,
             stop,
             kept,
             unproved,
-            is_skipped,
+            ..Outcome::default()
         }
     }
 
@@ -215,20 +266,28 @@ impl Session<'_> {
             ..wanted
         };
         let mut is_whole = true;
+        let derive = || self.derivations(&loaded.program, &goal, &wanted.deadline);
+        let (mut derivations, mut number) = (wanted.show_proofs.then(derive).flatten(), 0);
         let Outcome {
             mut found,
             stop,
             unproved,
             ..
-        } = self.solve(&mut loaded.program, &goal, &wanted, &mut |answer| {
+        } = self.solve(&mut loaded.program, &goal, &wanted, &mut |mut answer| {
+            number += 1;
+            if let Some(derivations) = derivations.as_mut().filter(|_| answer.proof.is_none()) {
+                answer.derivation = derivations.of(number, &answer);
+            }
             is_whole &= !answer
                 .bindings
                 .iter()
                 .map(|bound| &bound.value)
                 .chain(&answer.proof)
+                .chain(&answer.derivation)
                 .any(|it| is_cut(it));
             visit(answer)
         });
+        self.finish_derivations(&goal, derivations);
         if !is_whole {
             self.tell(
                 Diagnostic::warning(goal.outline.span, "an answer is too long to print"),
@@ -319,6 +378,7 @@ impl Session<'_> {
             });
             outcome.found.answers = answers;
             if outcome.stop.is_some()
+                || outcome.is_left
                 || expected.is_none_or(|it| outcome.found.solutions == it)
                 || attempt >= attempts
             {
@@ -358,6 +418,7 @@ impl Session<'_> {
             kept,
             unproved,
             is_skipped,
+            ..
         } = match self.purpose {
             // A `%solve` declares a constant, so even an outline needs its solution.
             Purpose::Outline if !query.is_solve() && !self.rerun.contains(&position) => Outcome {

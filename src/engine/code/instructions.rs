@@ -26,6 +26,8 @@ pub const HYPOTHESIS: Register = 0;
 /// On entry to a local clause or the goal of a monad: a tuple of its address and the variables that
 /// it captures.
 pub const CLOSURE: Register = 1;
+/// It always holds the integer 0, and no function is given it.
+pub const ZERO: Register = Register::MAX;
 /// The register of a call's first argument.
 pub const ARGUMENTS: usize = 2;
 
@@ -65,6 +67,17 @@ pub enum Expression {
     Operation(Operator, Box<[Expression; 2]>),
     /// The same, for a function that Prolog has and the logic does not.
     Function(Box<(Function, [Expression; 2])>),
+}
+
+/// An expression of the form `added + other + offset`, or with `other` subtracted. A part that it
+/// lacks is the register [`ZERO`].
+#[derive(Clone, Copy, Debug)]
+pub struct Sum {
+    pub added: Register,
+    pub other: Register,
+    /// 1 or -1, for `other`.
+    pub sign: i8,
+    pub offset: i32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -222,11 +235,15 @@ pub enum Instruction {
     /// The same, for a compound of variables.
     GetUnary(Register, Cell, [Leaf; 1]),
     GetBinary(Register, Cell, [Leaf; 2]),
+    GetTernary(Register, Cell, [Leaf; 3]),
     /// Builds a pattern in a register.
     Put(Register, Pattern),
     /// Puts an expression's value in a register. The span is for errors.
     Evaluate(Register, Box<(Expression, Span)>),
     Compare(Comparison, Box<(Expression, Expression, Span)>),
+    /// The same two, with a form that is quicker for registers that hold small integers.
+    EvaluateSum(Register, Sum, Box<(Expression, Span)>),
+    CompareSums(Comparison, [Sum; 2], Box<(Expression, Expression, Span)>),
     Constrain(Box<Constraint>),
     Call(Call),
     /// Returns to the newest frame.
@@ -244,6 +261,10 @@ pub enum Instruction {
     Disarm(Register),
     /// The next instruction is a test that binds nothing. If it fails, the machine goes on here.
     Guard(Address),
+    /// Starts a condition that makes no call and no choice. If anything fails before `Settle`, its
+    /// bindings are undone and the machine goes on here.
+    Attempt(Address),
+    Settle,
     Primitive(Box<PrimitiveCall>),
     OpenBag,
     /// Adds a copy of a term to the newest bag, and fails.
@@ -300,7 +321,7 @@ impl Instruction {
     pub fn target(&mut self) -> Option<&mut Address> {
         match self {
             Instruction::Jump(target) | Instruction::Try(target, _) => Some(target),
-            Instruction::Guard(target) => Some(target),
+            Instruction::Guard(target) | Instruction::Attempt(target) => Some(target),
             _ => None,
         }
     }

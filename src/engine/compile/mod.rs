@@ -2,6 +2,7 @@
 //!
 //! 1. `reachable` finds the predicates that the query can call, and what can be assumed of each.
 //! 2. Each predicate's clauses are residuated, compiled by `clauses` and filed by `indexing`.
+//!    `datalog` also reads those that are evaluated bottom-up.
 //! 3. If any goal enters the monad, `rules` compiles the forward rules.
 //! 4. The query comes last.
 //!
@@ -13,9 +14,11 @@ mod admission;
 mod catalogue;
 mod clauses;
 mod control;
+mod datalog;
 mod domains;
 mod function;
 mod goals;
+mod guards;
 mod indexing;
 mod inversion;
 mod join_order;
@@ -29,8 +32,8 @@ mod specialise;
 pub use catalogue::Catalogue;
 
 use super::code::{
-    ARGUMENTS, Address, Call, Callee, Clause, Code, Event, FORMULAS, Family, FamilyId, Instruction,
-    Origin, Register, Subordination,
+    ARGUMENTS, Address, Call, Callee, Code, Event, FORMULAS, Family, FamilyId, Instruction, Origin,
+    Register, Subordination,
 };
 use super::context;
 use super::residuate::{Placed, residuate};
@@ -40,6 +43,7 @@ use crate::logic::{Constant, Goal, Node, Outline, Program, Term};
 use crate::source::{Diagnostic, Span};
 use crate::unify::{Cell, Memory};
 use function::Function;
+use indexing::Clause;
 use reachable::{Effects, Reachable};
 use rustc_hash::FxHashMap;
 
@@ -70,6 +74,8 @@ struct Compiler<'a> {
     choices: FxHashMap<Term, bool>,
     /// What [`Compiler::has_operation`] has found.
     operations: FxHashMap<Term, bool>,
+    /// The number of the clause being compiled, if its predicate has others.
+    choice: Option<u32>,
     /// Why the query cannot be run. Compiling goes on, so that its functions need not return
     /// errors.
     refusal: Option<Stop>,
@@ -97,8 +103,10 @@ pub fn compile(
         locals: FxHashMap::default(),
         choices: FxHashMap::default(),
         operations: FxHashMap::default(),
+        choice: None,
         refusal: None,
     };
+    compiler.find_datalog(goal);
     for family in FORMULAS + 1..compiler.reachable.families.len() as FamilyId {
         compiler.predicate(family);
     }
@@ -142,13 +150,14 @@ fn initial_code(program: &mut Program, reachable: &Reachable, goal: &Goal) -> Co
             generate,
             Instruction::Answer,
         ],
-        // At the positions `USE`, `LET`, `RETURN`, `DERIVED` and `ANSWERED`.
+        // At the positions `USE`, `LET`, `RETURN`, `DERIVED`, `ANSWERED` and `ROW`.
         events: vec![
             Event::Use,
             Event::Let,
             Event::Return,
             Event::Derived,
             Event::Answered,
+            Event::Row,
         ],
         families: families.collect(),
         operators: program
@@ -207,12 +216,12 @@ impl Compiler<'_> {
         {
             self.prepare_table(family, constant);
         }
-        let clauses = self
-            .catalogue
-            .clauses(constant)
-            .iter()
-            .flat_map(|&clause| self.program_clause(clause, constant))
-            .collect();
+        let all = self.catalogue.clauses(constant);
+        let mut clauses = Vec::new();
+        for (number, &clause) in (0..).zip(all) {
+            self.choice = (all.len() > 1).then_some(number);
+            clauses.extend(self.program_clause(clause, constant));
+        }
         indexing::index(&mut self.code, family, clauses);
     }
 

@@ -7,7 +7,7 @@
 
 use super::{Machine, Surroundings};
 use crate::engine::Stop;
-use crate::engine::code::{Address, Anticipation, Code, Expression, FAIL, Register};
+use crate::engine::code::{Address, Anticipation, Code, Expression, FAIL, Register, Sum};
 use crate::limits::deep;
 use crate::logic::{Comparison, Language, Operator};
 use crate::source::Span;
@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Fault {
+pub enum Fault {
     Unbound,
     NotANumber,
     DivisionByZero,
@@ -38,21 +38,9 @@ impl From<Fault> for Halt {
     }
 }
 
-#[inline(always)]
-pub fn holds(how: Comparison, left: i64, right: i64) -> bool {
-    match how {
-        Comparison::Less => left < right,
-        Comparison::LessOrEqual => left <= right,
-        Comparison::Greater => left > right,
-        Comparison::GreaterOrEqual => left >= right,
-        Comparison::Equal => left == right,
-        Comparison::Unequal => left != right,
-    }
-}
-
 /// An operator of one operand ignores `right`.
 #[inline(always)]
-fn operate(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
+pub fn operate(operator: Operator, left: i64, right: i64) -> Result<i64, Fault> {
     let value = match operator {
         Operator::Add => left.checked_add(right),
         Operator::Subtract => left.checked_sub(right),
@@ -193,8 +181,24 @@ impl Machine {
         Ok(value)
     }
 
-    /// Puts the value of an expression in a register. Returns the address to go on from.
+    /// The value of a sum, if its registers hold small integers and no equation waits. No part of it
+    /// can then overflow.
     #[inline(always)]
+    pub fn sum(&self, sum: Sum) -> Option<i64> {
+        let added = self.memory.deref(self.registers[sum.added]);
+        let other = self.memory.deref(self.registers[sum.other]);
+        (added.tag() == Tag::Int && other.tag() == Tag::Int && !self.memory.is_constrained())
+            .then(|| added.int() + i64::from(sum.sign) * other.int() + i64::from(sum.offset))
+    }
+
+    /// Whether a comparison holds, if both sides have a [`Machine::sum`].
+    #[inline(always)]
+    pub fn compare_sums(&self, how: Comparison, [left, right]: &[Sum; 2]) -> Option<bool> {
+        Some(how.holds(self.sum(*left)?, self.sum(*right)?))
+    }
+
+    /// Puts the value of an expression in a register. Returns the address to go on from.
+    #[inline(never)]
     pub fn evaluate_into(
         &mut self,
         register: Register,
@@ -217,7 +221,7 @@ impl Machine {
     }
 
     /// Tests a comparison. Returns the address to go on from.
-    #[inline(always)]
+    #[inline(never)]
     pub fn compare(
         &mut self,
         how: Comparison,
@@ -232,10 +236,10 @@ impl Machine {
             self.evaluate(left, surroundings.code),
             self.evaluate(right, surroundings.code),
         ) {
-            (Ok(left), Ok(right)) if holds(how, left, right) => address + 1,
+            (Ok(left), Ok(right)) if how.holds(left, right) => address + 1,
             (Ok(_), Ok(_)) => FAIL,
             _ => match [left, right].map(|side| self.evaluate_slowly(side, surroundings)) {
-                [Ok(left), Ok(right)] if holds(how, left, right) => address + 1,
+                [Ok(left), Ok(right)] if how.holds(left, right) => address + 1,
                 [Ok(_), Ok(_)] => FAIL,
                 [Err(halt), _] | [_, Err(halt)] => {
                     self.stop_at(halt, *span, Stop::Arithmetic, surroundings)

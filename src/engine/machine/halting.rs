@@ -5,7 +5,7 @@
 
 use super::{Choice, Machine, Surroundings};
 use crate::engine::code::{Address, HALT};
-use crate::engine::settings::Stop;
+use crate::engine::settings::{Settings, Stop};
 use crate::source::{Diagnostic, Span};
 use crate::unify::Cell;
 
@@ -52,9 +52,11 @@ impl Machine {
         own + self.memory.bytes()
             + self.string_bytes
             + self.bags.bytes
+            + self.written.bytes()
             + self.context.bytes()
             + self.forward.bytes()
             + self.tabling.bytes()
+            + self.database.bytes
     }
 
     /// Asks the watchdog, if the search has just become long. If that gives a reason to stop, it
@@ -71,20 +73,26 @@ impl Machine {
         self.stop.is_some()
     }
 
+    pub fn has_long_log(&self, settings: &Settings) -> bool {
+        settings
+            .longest_log
+            .is_some_and(|longest| self.log.len() > longest)
+    }
+
     /// Checks each limit. If one is passed, it notes the reason and says so.
     #[cold]
     pub fn poll(&mut self, surroundings: &Surroundings) -> bool {
-        let reason = if surroundings.settings.deadline.passed() {
-            "the search ran out of time".to_owned()
-        } else if self.bytes() > surroundings.settings.bytes() {
-            surroundings.settings.out_of_memory()
+        let Surroundings { settings, span, .. } = *surroundings;
+        if settings.deadline.passed() || self.bytes() > settings.bytes() {
+            self.halt(settings.exhausted(span));
+        } else if self.has_long_log(settings) {
+            self.limit(span, "the proof is too long");
         } else if self.memory.parameters > Cell::LEVELS / 2 {
             // Half the range is left for those that are made before the next poll.
-            "the search made too many parameters".to_owned()
+            self.limit(span, "the search made too many parameters");
         } else {
             return false;
-        };
-        self.limit(surroundings.span, &reason);
+        }
         true
     }
 }

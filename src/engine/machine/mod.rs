@@ -18,17 +18,22 @@ mod domains;
 mod forward;
 mod frames;
 mod garbage;
+mod guards;
 mod halting;
 mod join;
 mod matching;
 mod output;
 mod primitives;
+mod shortcuts;
 mod tabling;
 
 pub use choices::{Alternative, Choice};
 
-use super::code::{ARGUMENTS, Address, Call, Callee, Code, FAIL, HALT, Instruction, Register};
+use super::code::{
+    ARGUMENTS, Address, Call, Callee, Code, FAIL, HALT, Instruction, Register, ZERO,
+};
 use super::context::Context;
+use super::datalog::Database;
 use super::forward::Forward;
 use super::proof::{FinalState, Reader};
 use super::settings::{Settings, Stop, Watchdog};
@@ -36,6 +41,7 @@ use super::table::Tabling;
 use crate::logic::{Goal, Program, Solution};
 use crate::source::Span;
 use crate::unify::{Cell, Memory};
+use choices::Attempt;
 use collecting::Bags;
 use garbage::LEAST_ALLOWANCE;
 use halting::POLL;
@@ -95,6 +101,9 @@ pub struct Machine {
     pub saved: Vec<Cell>,
     /// How many choices there were when the predicate of the clause being entered was called.
     barrier: u32,
+    attempt: Attempt,
+    /// The atoms `<`, `=` and `>`, once `compare/3` has run.
+    signs: Option<[Cell; 3]>,
     bags: Bags,
     /// What Prolog's primitives have written.
     written: Output,
@@ -106,6 +115,7 @@ pub struct Machine {
     pub log: Vec<Cell>,
     pub forward: Forward,
     pub tabling: Tabling,
+    pub database: Database,
     pub reader: Reader,
     /// The tuple of the query's variables, at a solution.
     pub solution: Cell,
@@ -138,6 +148,8 @@ impl Machine {
             choices: Vec::new(),
             saved: Vec::new(),
             barrier: 0,
+            attempt: Attempt::default(),
+            signs: None,
             bags: Bags::default(),
             written: Output::kept(),
             has_left_logic: false,
@@ -146,6 +158,7 @@ impl Machine {
             log: Vec::new(),
             forward: Forward::new(settings.seed),
             tabling: Tabling::new(settings),
+            database: Database::new(code, settings.proofs),
             solution: Cell::NIL,
             stop: None,
             batch: Batch::default(),
@@ -156,6 +169,7 @@ impl Machine {
             string_bytes: 0,
             reader: Reader::default(),
         };
+        machine.registers[ZERO] = Cell::count(0);
         if settings.stages.is_some() {
             machine.enter_tasks();
         }
@@ -178,6 +192,9 @@ impl Machine {
                     self.get_flat(*header, leaves, self.registers[*register])
                 }
                 Instruction::GetBinary(register, header, leaves) => {
+                    self.get_flat(*header, leaves, self.registers[*register])
+                }
+                Instruction::GetTernary(register, header, leaves) => {
                     self.get_flat(*header, leaves, self.registers[*register])
                 }
                 Instruction::Put(register, pattern) => {
@@ -213,6 +230,55 @@ impl Machine {
                     address = self.compare(*how, compared, address, surroundings);
                     continue;
                 }
+                Instruction::EvaluateSum(register, sum, evaluated) => {
+                    let Some(value) = self.sum(*sum).and_then(Cell::small_int) else {
+                        address = self.evaluate_into(*register, evaluated, address, surroundings);
+                        continue;
+                    };
+                    self.registers[*register] = value;
+                    true
+                }
+                Instruction::CompareSums(how, sums, compared) => {
+                    let Some(holds) = self.compare_sums(*how, sums) else {
+                        address = self.compare(*how, compared, address, surroundings);
+                        continue;
+                    };
+                    holds
+                }
+                Instruction::Primitive(call) => {
+                    let Some(holds) = self.decide(call) else {
+                        address = self.primitive(call, address, surroundings);
+                        continue;
+                    };
+                    holds
+                }
+                Instruction::Guard(otherwise) => {
+                    address = match self.guard(address + 1, surroundings) {
+                        FAIL => *otherwise,
+                        next => next,
+                    };
+                    continue;
+                }
+                Instruction::Jump(target) => {
+                    address = *target;
+                    continue;
+                }
+                Instruction::Attempt(otherwise) => {
+                    self.attempt(*otherwise);
+                    true
+                }
+                Instruction::Settle => {
+                    self.settle();
+                    true
+                }
+                // Choices must not be dropped for a solution that postponed equations refute.
+                Instruction::Cut(register) => {
+                    let holds = self.memory.wake();
+                    if holds {
+                        self.cut(self.registers[*register].address());
+                    }
+                    holds
+                }
                 Instruction::Barrier(register) => {
                     self.registers[*register] = Cell::bound(self.barrier);
                     true
@@ -235,18 +301,47 @@ impl Machine {
         }
     }
 
-    /// The solution that [`Machine::run`] has just found, with its proof if a log was kept.
-    pub fn solution(&mut self, code: &Code, program: &mut Program, goal: &Goal) -> Solution {
+    /// The solution that [`Machine::run`] has just found, with its proof if that is wanted and a
+    /// log was kept.
+    pub fn solution(
+        &mut self,
+        code: &Code,
+        program: &mut Program,
+        goal: &Goal,
+        wants_proof: bool,
+    ) -> Solution {
         let mut state = FinalState {
             variables: self.solution,
             memory: &mut self.memory,
             reader: &mut self.reader,
-            is_recording: self.is_recording && !self.has_left_logic,
+            is_recording: self.is_recording && wants_proof && !self.has_left_logic,
             log: &mut self.log,
             derivations: &self.forward.derivations,
             tabling: &self.tabling,
+            database: &self.database,
         };
         state.solution(code, program, goal)
+    }
+
+    /// Runs the test at an address, and returns the address to go on at.
+    #[inline(always)]
+    fn guard(&mut self, address: Address, surroundings: &mut Surroundings) -> Address {
+        let holds = match &surroundings.code.instructions[address as usize] {
+            Instruction::CompareSums(how, sums, _)
+                if let Some(holds) = self.compare_sums(*how, sums) =>
+            {
+                holds
+            }
+            Instruction::Compare(how, compared) | Instruction::CompareSums(how, _, compared) => {
+                return self.compare(*how, compared, address, surroundings);
+            }
+            Instruction::Primitive(call) => match self.decide(call) {
+                Some(holds) => holds,
+                None => return self.primitive(call, address, surroundings),
+            },
+            _ => unreachable!("only these are tests"),
+        };
+        if holds { address + 1 } else { FAIL }
     }
 
     /// The instructions that Horn clauses rarely or never need.
@@ -261,7 +356,6 @@ impl Machine {
         let registers = &mut self.registers;
         let context = &mut self.context;
         match *instruction {
-            Instruction::Jump(target) => return target,
             Instruction::Try(_, ref saved) => {
                 self.choose(Alternative::Branch(address), 0);
                 self.saved
@@ -272,26 +366,9 @@ impl Machine {
                 // pending.
                 registers[register] = Cell::bound(self.choices.len() as u32)
             }
-            // Choices must not be dropped for a solution that postponed equations refute.
-            Instruction::Cut(register) => {
-                if !self.memory.wake() {
-                    return FAIL;
-                }
-                self.cut(self.registers[register].address());
-            }
             Instruction::Disarm(register) => {
                 self.choices[registers[register].address()].alternative = Alternative::Disarmed
             }
-            Instruction::Guard(otherwise) => {
-                let next = match &surroundings.code.instructions[address as usize + 1] {
-                    Instruction::Compare(how, compared) => {
-                        self.compare(*how, compared, address + 1, surroundings)
-                    }
-                    test => self.step(test, address + 1, surroundings),
-                };
-                return if next == FAIL { otherwise } else { next };
-            }
-            Instruction::Primitive(ref call) => return self.primitive(call, address, surroundings),
             Instruction::OpenBag => self.bags.open(),
             Instruction::Collect(register) => {
                 self.collect(self.registers[register]);
@@ -372,8 +449,9 @@ impl Machine {
     fn call(&mut self, call: &Call, address: Address, surroundings: &mut Surroundings) -> Address {
         if let Some(saved) = &call.saved {
             self.open_frame();
-            self.frames
-                .extend(saved.iter().map(|&register| self.registers[register]));
+            for &register in saved {
+                self.frames.push(self.registers[register]);
+            }
             self.close_frame(address);
         }
         for &(target, source) in &call.moves {
