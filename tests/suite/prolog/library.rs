@@ -211,8 +211,8 @@ macro_rules! files {
     };
 }
 
-files!(apply assoc characters error format grammars lists numbers operators ordsets output solutions sorting
-       terms text);
+files!(apply assoc characters error format grammars lists numbers operators ordsets output
+       solutions sorting terms text);
 
 /// The names and arities in a module's declaration.
 fn exports(source: &str) -> Vec<(String, usize)> {
