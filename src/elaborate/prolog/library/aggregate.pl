@@ -11,9 +11,9 @@
 aggregate_all(Template, Goal, Result) :-
     pattern(Template, Pattern),
     (   ( Template == count ; Template = sum(_) ; Template = max(_) ; Template = min(_) )
-    ->  findall(Value, (Goal, Value is Pattern), Rows)
+    ->  findall(Value, (call(Goal), Value is Pattern), Rows)
     ;   ( Template = max(X, _) ; Template = min(X, _) )
-    ->  findall(Pattern, (Goal, '$integer'(X, Template)), Rows)
+    ->  findall(Pattern, (call(Goal), '$integer'(X, Template)), Rows)
     ;   '$unquantified'(Goal, Plain, _), findall(Pattern, Plain, Rows)
     ),
     summary(Template, Rows, Result).
