@@ -80,7 +80,10 @@ impl Complete {
             .iter()
             .map(|definition| definition.describe(program))
             .collect();
-        let program = self.prolog.then(|| as_prolog(program, &definitions)).transpose()?;
+        let program = self
+            .prolog
+            .then(|| as_prolog(program, &definitions))
+            .transpose()?;
         Ok(CompletionReport {
             predicates,
             program,

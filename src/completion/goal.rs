@@ -76,7 +76,12 @@ impl Instruction {
         let parts = match self {
             Instruction::Choice(branches) => branches.iter().collect(),
             Instruction::Not(inner) | Instruction::Findall(_, inner, _) => vec![&inner.goal],
-            Instruction::If { condition, then, otherwise, .. } => vec![&condition.goal, then, otherwise],
+            Instruction::If {
+                condition,
+                then,
+                otherwise,
+                ..
+            } => vec![&condition.goal, then, otherwise],
             _ => Vec::new(),
         };
         parts.into_iter()
@@ -86,7 +91,12 @@ impl Instruction {
         let parts = match self {
             Instruction::Choice(branches) => branches.iter_mut().collect(),
             Instruction::Not(inner) | Instruction::Findall(_, inner, _) => vec![&mut inner.goal],
-            Instruction::If { condition, then, otherwise, .. } => vec![&mut condition.goal, then, otherwise],
+            Instruction::If {
+                condition,
+                then,
+                otherwise,
+                ..
+            } => vec![&mut condition.goal, then, otherwise],
             _ => Vec::new(),
         };
         parts.into_iter()
@@ -281,13 +291,18 @@ impl Builder<'_> {
     fn control(&mut self, formula: Term, outline: &Outline, depth: usize) -> Instruction {
         let node = self.program.terms.node(formula);
         let is = |term, node| self.program.terms.node(term) == node;
-        let is_negation = matches!(node, Node::If(_, a, b) if is(a, Node::Zero) && is(b, Node::One));
+        let is_negation =
+            matches!(node, Node::If(_, a, b) if is(a, Node::Zero) && is(b, Node::One));
         let mut part = |formula, position| {
             let mut goal = Vec::new();
             self.conjuncts(formula, outline.part(position), depth, &mut goal);
-            self.finish(goal).unwrap_or_else(|| vec![Instruction::Choice(Vec::new())])
+            self.finish(goal)
+                .unwrap_or_else(|| vec![Instruction::Choice(Vec::new())])
         };
-        let enclosed = |goal| Enclosed { locals: Vec::new(), goal };
+        let enclosed = |goal| Enclosed {
+            locals: Vec::new(),
+            goal,
+        };
         match node {
             Node::If(goal, ..) if is_negation => Instruction::Not(enclosed(part(goal, 0))),
             Node::If(condition, then, otherwise) | Node::SoftIf(condition, then, otherwise) => {
@@ -298,7 +313,9 @@ impl Builder<'_> {
                     otherwise: part(otherwise, 2),
                 }
             }
-            Node::Findall(item, goal, list) => Instruction::Findall(item, enclosed(part(goal, 1)), list),
+            Node::Findall(item, goal, list) => {
+                Instruction::Findall(item, enclosed(part(goal, 1)), list)
+            }
             _ => Instruction::Solve(formula),
         }
     }
@@ -393,7 +410,9 @@ impl Builder<'_> {
     /// The terms of an instruction, with the types of the variables that it binds.
     fn mentions(&self, instruction: &Instruction, terms: &mut Vec<Term>) {
         instruction.visit(&mut |part| match part {
-            Instruction::Exists(variable) => terms.extend(self.variables[*variable as usize].classifier),
+            Instruction::Exists(variable) => {
+                terms.extend(self.variables[*variable as usize].classifier)
+            }
             _ => terms.extend(part.terms()),
         })
     }

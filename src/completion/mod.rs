@@ -154,7 +154,10 @@ pub fn library_files(program: &Program) -> FxHashMap<Constant, usize> {
     let mut files = FxHashMap::default();
     for constant in program.constants() {
         let declaration = &program[constant];
-        let Some(file) = library.iter().position(|&it| it == declaration.outline.span.file) else {
+        let Some(file) = library
+            .iter()
+            .position(|&it| it == declaration.outline.span.file)
+        else {
             continue;
         };
         match declaration.class {
@@ -163,7 +166,9 @@ pub fn library_files(program: &Program) -> FxHashMap<Constant, usize> {
                 files.extend(heads.map(|it| (it, file)));
             }
             // Some that only the library mentions have no clauses.
-            Class::Predicate if program.name(constant).contains('$') => _ = files.insert(constant, file),
+            Class::Predicate if program.name(constant).contains('$') => {
+                _ = files.insert(constant, file)
+            }
             _ => {}
         }
     }

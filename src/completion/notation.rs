@@ -147,7 +147,12 @@ impl<'a> Notation<'a> {
             }
             Instruction::Solve(goal) => self.operand(within, *goal),
             Instruction::Not(inner) => self.negation(within, inner),
-            Instruction::If { is_soft, condition, then, otherwise } => {
+            Instruction::If {
+                is_soft,
+                condition,
+                then,
+                otherwise,
+            } => {
                 let word = if *is_soft { "if*" } else { "if" };
                 let locals = self.locals(within, condition);
                 let [condition, then, otherwise] =
@@ -157,9 +162,7 @@ impl<'a> Notation<'a> {
             Instruction::Findall(item, inner, list) => {
                 let [item, list] = [*item, *list].map(|it| self.term(within, it));
                 let goal = self.branch(within, &inner.goal, false);
-                let name = |&local: &u32| format!("{}. ", within.variables[local as usize].name);
-                let locals = String::from_iter(inner.locals.iter().map(name));
-                format!("findall({locals}{item}, {goal}, {list})")
+                format!("findall({item}, {goal}, {list})")
             }
             Instruction::Choice(branches) => match branches.as_slice() {
                 [] => self.falsehood.to_owned(),

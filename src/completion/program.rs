@@ -3,8 +3,8 @@
 //! `nat(z).` and `nat(s(N)) :- nat(N).` become `nat(X1) :- ( z = X1 ; s(N) = X1, nat(N) ).` The
 //! program may define `=`, `true` or `fail` for itself, and then other goals stand in for them.
 
-use super::{Definition, library_files};
 use super::goal::{Disjunct, Instruction};
+use super::{Definition, library_files};
 use crate::elaborate::library_to_load;
 use crate::logic::{Class, Program, Term};
 use crate::syntax::prolog::{Operators, atom, show_within};
@@ -13,6 +13,8 @@ use std::collections::BTreeSet;
 
 /// A program that calls any closure has this predicate of the library.
 const CLOSURES: &str = "control:$known";
+/// What is left of `phrase` once its grammar is known. A program can call it only through `phrase`.
+const LIST_CHECK: &str = "control:$partial_list";
 
 // The greatest priorities that need no parentheses: below those of `,` and of `=`.
 const ARGUMENT: u32 = 999;
@@ -79,11 +81,16 @@ fn imports(program: &Program, definitions: &[Definition]) -> Result<BTreeSet<Str
         };
         let name = program.name(constant);
         let needs_modules = match program[constant].class {
-            Class::Predicate => name.contains(':') && (has_closures || files.contains_key(&constant)),
+            Class::Predicate if name == LIST_CHECK => false,
+            Class::Predicate => {
+                name.contains(':') && (has_closures || files.contains_key(&constant))
+            }
             _ => name == ":" && has_closures,
         };
         if needs_modules {
-            return Err(format!("--prolog cannot keep the modules that `{name}` needs"));
+            return Err(format!(
+                "--prolog cannot keep the modules that `{name}` needs"
+            ));
         }
     }
     // A closure may call what no clause does.
@@ -167,9 +174,25 @@ impl Writer<'_> {
                     [*left, *right].map(|side| self.term(within, side, OPERAND_OF_EQUALS));
                 Some(self.equation(&left, &right))
             }
+            Instruction::Solve(goal)
+                if let Some((predicate, &[list])) = self.program.terms.as_constant(*goal)
+                    && self.program.name(predicate) == LIST_CHECK =>
+            {
+                Some(format!(
+                    "phrase([], {}, _)",
+                    self.term(within, list, ARGUMENT)
+                ))
+            }
             Instruction::Solve(goal) => Some(self.term(within, *goal, ARGUMENT)),
-            Instruction::Not(inner) => Some(format!("\\+ ({})", self.conjunction(within, &inner.goal))),
-            Instruction::If { is_soft, condition, then, otherwise } => {
+            Instruction::Not(inner) => {
+                Some(format!("\\+ ({})", self.conjunction(within, &inner.goal)))
+            }
+            Instruction::If {
+                is_soft,
+                condition,
+                then,
+                otherwise,
+            } => {
                 let arrow = if *is_soft { "*->" } else { "->" };
                 let [condition, then, otherwise] =
                     [&condition.goal, then, otherwise].map(|it| self.conjunction(within, it));

@@ -106,16 +106,21 @@ impl Survey<'_> {
                     let used = occurrences(self.program, then, &[]);
                     let is_used = condition.locals.iter().any(|it| used.contains_key(it));
                     if !is_soft && is_used && !self.has_one_solution(&condition.goal) {
-                        self.disclaim("a conditional keeps only the first solution of its condition");
+                        self.disclaim(
+                            "a conditional keeps only the first solution of its condition",
+                        );
                     }
                 }
-                Instruction::Findall(..) => self.disclaim("`findall` depends on the order of search"),
+                Instruction::Findall(..) => {
+                    self.disclaim("`findall` depends on the order of search")
+                }
                 Instruction::Solve(goal) => self.solve(*goal),
                 _ => {}
             }
             instruction.parts().for_each(|it| self.conjunction(it));
             let terms = Vec::from_iter(instruction.terms());
-            self.met.extend(occurrences(self.program, [], &terms).keys());
+            self.met
+                .extend(occurrences(self.program, [], &terms).keys());
         }
     }
 
@@ -137,7 +142,9 @@ impl Survey<'_> {
             instruction.visit(&mut |it| remove(it.locals()));
         }
         if free.keys().any(|it| !self.met.contains(it)) {
-            self.disclaim("a negation or a condition has an unbound variable that is used after it");
+            self.disclaim(
+                "a negation or a condition has an unbound variable that is used after it",
+            );
         }
     }
 

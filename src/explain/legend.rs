@@ -125,17 +125,50 @@ const RULES: &[(&str, &str)] = &[
         "consumes",
         "The goal is proved from a resource, which is then gone.",
     ),
-    ("negation", "Search for the goal ends, and finds no solution."),
-    ("else", "Search for the condition ends with no solution, so the last branch is taken."),
-    ("condition", "A conditional keeps the first solution of this goal, and drops the others."),
-    ("cut", "The later clauses are dropped, and so are the other solutions of the goals before it."),
-    ("findall", "The list has every solution that search gives, in order."),
-    ("primitive", "A built-in goal of Prolog, which the verifier has run."),
-    ("captured output", "The string is what the goal's first solution writes."),
-    ("table", "The answer is in a table, which is listed with a derivation of each answer."),
-    ("library", "A predicate of the library. Only its calls of the program's own are shown."),
-    ("folded", "A predicate that looks like one of the library. `--library` shows its inside."),
-    ("a search to its end", "Depth-first search has tried everything that no cut has dropped."),
+    (
+        "negation",
+        "Search for the goal ends, and finds no solution.",
+    ),
+    (
+        "else",
+        "Search for the condition ends with no solution, so the last branch is taken.",
+    ),
+    (
+        "condition",
+        "A conditional keeps the first solution of this goal, and drops the others.",
+    ),
+    (
+        "cut",
+        "The later clauses are dropped, and so are the other solutions of the goals before it.",
+    ),
+    (
+        "findall",
+        "The list has every solution that search gives, in order.",
+    ),
+    (
+        "primitive",
+        "A built-in goal of Prolog, which the verifier has run.",
+    ),
+    (
+        "captured output",
+        "The string is what the goal's first solution writes.",
+    ),
+    (
+        "table",
+        "The answer is in a table, which is listed with a derivation of each answer.",
+    ),
+    (
+        "library",
+        "A predicate of the library. Only its calls of the program's own are shown.",
+    ),
+    (
+        "folded",
+        "A predicate that looks like one of the library. `--library` shows its inside.",
+    ),
+    (
+        "a search to its end",
+        "Depth-first search has tried everything that no cut has dropped.",
+    ),
     (
         "a table closed under the rules",
         "Each call below has only the answers listed, since no clause makes another from them.",

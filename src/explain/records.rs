@@ -104,7 +104,8 @@ impl<'a> Pass<'a> {
                         self.out.stop(limit);
                     }
                 }
-                (_, "names" | "query-names") => self.notation.hint(&record),
+                (_, "names") => self.notation.hint(&record),
+                (_, "query-names") => self.name_variables(&record),
                 (_, "query-end") => self.waiting.clear(),
                 (_, "digest") => return self.analyses(),
                 (Some(Read::Other), _) => self.waiting.push(record),
@@ -134,6 +135,19 @@ impl<'a> Pass<'a> {
             is_wanted: self.request.predicate.is_none_or(is_asked_for),
             predicates,
         });
+    }
+
+    /// Takes the hint that follows a query, unless the source has named its variables.
+    fn name_variables(&mut self, record: &Record) {
+        self.notation.hint(record);
+        let Some(section) = &mut self.section else {
+            return;
+        };
+        let count = section.query.variables;
+        let hinted = self.notation.query_variables(&self.reader.program, count);
+        if section.source.is_none() {
+            section.variables = hinted;
+        }
     }
 
     fn answer(&mut self, answer: Answer) {
@@ -173,7 +187,9 @@ impl<'a> Pass<'a> {
             "subgoal" => self.gathered.subgoals.push(self.reader.term(fields)?),
             _ => {
                 let entry = fields.natural()? as usize;
-                self.gathered.yields.push((entry, self.reader.term(fields)?));
+                self.gathered
+                    .yields
+                    .push((entry, self.reader.term(fields)?));
             }
         }
         Some(())
@@ -197,11 +213,13 @@ impl<'a> Pass<'a> {
         let program = &mut self.reader.program;
         // A search may have declared functors since its query.
         self.notation.update(program, None);
-        let folding = self.folding.get_or_insert_with(|| match &self.source_goals {
-            _ if self.request.shows_library => Folding::default(),
-            Some(goals) => Folding::of_source(goals.source.program),
-            None => Folding::guessed(program),
-        });
+        let folding = self
+            .folding
+            .get_or_insert_with(|| match &self.source_goals {
+                _ if self.request.shows_library => Folding::default(),
+                Some(goals) => Folding::of_source(goals.source.program),
+                None => Folding::guessed(program),
+            });
         let narrator = &mut Narrator {
             out: self.out,
             notation: &mut self.notation,
@@ -215,7 +233,9 @@ impl<'a> Pass<'a> {
         };
         searches.update(narrator)?;
         let Some(topic) = topic else {
-            let Gathered { subgoals, yields, .. } = &mut self.gathered;
+            let Gathered {
+                subgoals, yields, ..
+            } = &mut self.gathered;
             return searches.stratum(narrator, &take(subgoals), &take(yields));
         };
         let claim = (topic, section.query);

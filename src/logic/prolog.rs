@@ -87,7 +87,9 @@ impl Terms {
             match self.node(goal) {
                 Node::Tensor(a, b) | Node::Plus(a, b) => pending.extend([b, a]),
                 Node::If(a, b, c) | Node::SoftIf(a, b, c) => pending.extend([c, b, a]),
-                Node::Exists(_, a) | Node::Findall(_, a, _) | Node::Captured(a, _) => pending.push(a),
+                Node::Exists(_, a) | Node::Findall(_, a, _) | Node::Captured(a, _) => {
+                    pending.push(a)
+                }
                 _ => {}
             }
             Some(goal)

@@ -28,7 +28,7 @@ fn enter(child: &mut Child, input: &str) {
         .unwrap();
 }
 
-fn talk(folder: &Folder, arguments: &[&str], input: &str) -> Run {
+pub fn talk(folder: &Folder, arguments: &[&str], input: &str) -> Run {
     let mut child = start(folder, arguments);
     enter(&mut child, input);
     Run::from(child.wait_with_output().unwrap()).exits(0)

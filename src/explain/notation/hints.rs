@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub struct Hints {
     /// For the leading variables of a clause, or the arguments of a predicate.
     names: FxHashMap<Constant, Vec<String>>,
-    /// For the variables of the next query.
+    /// For the variables of the open query.
     query: Vec<String>,
 }
 

@@ -16,7 +16,9 @@ pub use brief::{Brief, ELLIPSIS};
 use super::model::{ClauseId, Predicate};
 use super::source::Source;
 use crate::limits::deep;
-use crate::logic::{Class, Constant, Head, Language, Node, Outline, Program, Symbol, Symbols, Term};
+use crate::logic::{
+    Class, Constant, Head, Language, Node, Outline, Program, Symbol, Symbols, Term,
+};
 use crate::syntax::prolog::{self, Operators};
 use crate::syntax::{Naming, abridged, numbered, show};
 use hints::Hints;

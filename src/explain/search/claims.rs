@@ -119,7 +119,12 @@ impl Searches {
     }
 
     /// Lists each table of a stratum, and derives each of its answers from earlier ones.
-    pub fn stratum(&mut self, narrator: &mut Narrator, subgoals: &[Term], yields: &[(usize, Term)]) -> Followed {
+    pub fn stratum(
+        &mut self,
+        narrator: &mut Narrator,
+        subgoals: &[Term],
+        yields: &[(usize, Term)],
+    ) -> Followed {
         let prolog = &mut self.prolog;
         mirrored(narrator, &mut self.mirror, |mirror, narrator| {
             let calls = subgoals.iter().map(|&call| (None, call));
@@ -208,7 +213,12 @@ impl Searches {
         self.search.take().unwrap_or_else(start)
     }
 
-    fn plant<G>(&self, narrator: &mut Narrator, (topic, query): (TopicId, Query), trace: &Trace<G>) {
+    fn plant<G>(
+        &self,
+        narrator: &mut Narrator,
+        (topic, query): (TopicId, Query),
+        trace: &Trace<G>,
+    ) {
         let root = narrator.out.plant(topic, "", "");
         let asked = Asked {
             body: query.body,

@@ -12,7 +12,7 @@ use super::trace::{Step, Trace};
 use super::values::{END, Values};
 use crate::explain::model::{Explanation, LineId};
 use crate::explain::notation::Notation;
-use crate::limits::{Deadline, deep};
+use crate::limits::{Deadline, OUT_OF_TIME, deep};
 use crate::logic::{Constant, Node, Program, Term};
 use lollicert_verify::prover::search::{Cell, Heap};
 use rustc_hash::FxHashMap;
@@ -168,6 +168,10 @@ impl<'w, 'a, 'n> Walk<'w, 'a, 'n> {
                         self.narrator.out.stop(TOO_LONG);
                     }
                 }
+                Task::Exit(line, ..) if self.narrator.deadline.passed() => {
+                    self.narrator.out.stop(OUT_OF_TIME);
+                    self.narrator.out.lines[line].text = "…".to_owned();
+                }
                 Task::Exit(line, goal, tests) => {
                     let is_final = is_full || tests == self.tests;
                     let time = if is_final { END } else { self.now() };
@@ -199,6 +203,7 @@ impl<'w, 'a, 'n> Walk<'w, 'a, 'n> {
             program, notation, ..
         } = self.narrator;
         let declared = program.declarations.len();
+        self.values.begin_line();
         let mut values = Vec::new();
         for (&value, index) in goal.scope.iter().zip((0..goal.scope.len() as u32).rev()) {
             values.push(match program.terms.mentions(goal.formula, index) {
@@ -280,7 +285,9 @@ impl<'w, 'a, 'n> Walk<'w, 'a, 'n> {
             }
             Node::Exists(_, body) => {
                 let mut inner = at.part(body, 1);
-                inner.goal.scope = [&at.goal.scope[..], &[self.slots[at.slots]]].concat().into();
+                inner.goal.scope = [&at.goal.scope[..], &[self.slots[at.slots]]]
+                    .concat()
+                    .into();
                 self.push(inner);
             }
             Node::If(a, b, c) => self.conditional(&at, [a, b, c], false)?,
@@ -396,7 +403,8 @@ impl<'w, 'a, 'n> Walk<'w, 'a, 'n> {
             program,
             ..
         } = self.narrator;
-        let has_cut = |&it: &Constant| (parts(program, it).2).is_some_and(|it| program.terms.has_cut(it));
+        let has_cut =
+            |&it: &Constant| (parts(program, it).2).is_some_and(|it| program.terms.has_cut(it));
         tried.retain(has_cut);
         self.tests += tried.len();
         if !is_library {

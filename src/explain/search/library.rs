@@ -5,6 +5,8 @@ use crate::elaborate::is_library_module;
 use crate::logic::{Constant, Node, Program, Term};
 use rustc_hash::FxHashSet;
 
+const DISPATCH: &str = "control:$apply";
+
 #[derive(Default)]
 pub struct Folding {
     clauses: FxHashSet<Constant>,
@@ -29,7 +31,8 @@ impl Folding {
     }
 
     /// A certificate does not say what is the library's. This takes the predicates that are named
-    /// as its helpers are, and those that use what only it would. The rule claims no more.
+    /// as its helpers are, those that they call, and those that use what only the library would.
+    /// The rule claims no more than that they are folded.
     pub fn guessed(program: &Program) -> Self {
         let name = |term| Some(program.name(program.terms.as_constant(term)?.0));
         let is_helper = |atom| {
@@ -46,7 +49,15 @@ impl Folding {
             let (_, head, body) = parts(program, clause);
             is_helper(head) || is_reserved(head) || goals(program, body).any(is_inner)
         };
-        let folded = FxHashSet::from_iter(clauses(program).filter(is_library).map(predicate));
+        let mut folded = FxHashSet::from_iter(clauses(program).filter(is_library).map(predicate));
+        // The library calls the program's own predicates only from the clauses for closures.
+        for clause in clauses(program) {
+            let (_, head, body) = parts(program, clause);
+            if is_helper(head) && name(head) != Some(DISPATCH) {
+                let callees = goals(program, body).filter_map(|it| program.terms.as_constant(it));
+                folded.extend(callees.map(|(callee, _)| Some(callee)));
+            }
+        }
         let is_folded = |&clause: &Constant| folded.contains(&predicate(clause));
         Folding {
             clauses: clauses(program).filter(is_folded).collect(),

@@ -11,13 +11,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The time of the solution.
 pub const END: u32 = u32::MAX;
 
+/// Whose name a variable has, by address.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    /// That of the variable which it is at the end.
+    Final(u32),
+    Own(u32),
+}
+
 pub struct Values<'a> {
     heap: &'a Heap,
     cells: &'a [Cell],
     /// When the variable at each address was bound.
     bound_at: Vec<Option<u32>>,
     /// The parameter for each variable that has been met.
-    numbers: FxHashMap<u32, u32>,
+    numbers: FxHashMap<Identity, u32>,
+    /// For each variable of the end, the one that has its name in the current line.
+    bearers: FxHashMap<u32, u32>,
 }
 
 impl<'a> Values<'a> {
@@ -32,6 +42,7 @@ impl<'a> Values<'a> {
             cells,
             bound_at,
             numbers: FxHashMap::default(),
+            bearers: FxHashMap::default(),
         }
     }
 
@@ -57,9 +68,20 @@ impl<'a> Values<'a> {
         addresses.map(Cell::Variable)
     }
 
+    /// Starts a line. In one line, two variables never share a name, though they are unified later.
+    pub fn begin_line(&mut self) {
+        self.bearers.clear();
+    }
+
     fn number(&mut self, variable: u32) -> u32 {
+        let identity = match self.resolve(Cell::Variable(variable), END) {
+            Cell::Variable(last) if *self.bearers.entry(last).or_insert(variable) == variable => {
+                Identity::Final(last)
+            }
+            _ => Identity::Own(variable),
+        };
         let next = self.numbers.len() as u32;
-        *self.numbers.entry(variable).or_insert(next)
+        *self.numbers.entry(identity).or_insert(next)
     }
 
     /// Numbers the variables of an answer from left to right, as the answer itself does.

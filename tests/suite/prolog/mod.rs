@@ -8,6 +8,7 @@ mod library;
 mod machine;
 mod reading;
 mod refusals;
+mod showing;
 
 use crate::support::{Folder, answers, check, each, first_error};
 
