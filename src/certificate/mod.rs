@@ -4,6 +4,7 @@ mod analysis;
 mod nodes;
 mod output;
 mod reader;
+mod rows;
 mod search;
 mod writer;
 

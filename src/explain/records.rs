@@ -99,7 +99,7 @@ impl<'a> Pass<'a> {
                 (Some(Read::Answer(answer)), _) => self.answer(answer),
                 (_, "exhaustive") => self.exhaustive(),
                 (_, "choices" | "subgoal" | "yields") => _ = self.gather(&record),
-                (_, "stratum" | "path" | "next" | "exhausted") => {
+                (_, "stratum" | "derivation" | "path" | "next" | "exhausted") => {
                     if let Err(limit) = self.search(&record) {
                         self.out.stop(limit);
                     }
@@ -240,7 +240,7 @@ impl<'a> Pass<'a> {
         };
         let claim = (topic, section.query);
         match record.tag.as_str() {
-            "path" => {
+            "derivation" | "path" => {
                 let choices = take(&mut self.gathered.choices);
                 searches.path(narrator, claim, &choices, &values.unwrap_or_default())
             }

@@ -10,7 +10,7 @@
 
 use super::{Compiler, liveness, specialise};
 use crate::engine::code::{
-    ARGUMENTS, Address, CLOSURE, Call, Callee, Event, Instruction, Pattern, Register,
+    ARGUMENTS, Address, CLOSURE, Call, Callee, Event, Instruction, Pattern, Register, ZERO,
 };
 use crate::engine::residuate::Placed;
 use crate::logic::{Head, Node, Outline, Term};
@@ -124,7 +124,7 @@ impl<'c, 'a> Function<'c, 'a> {
 
     /// Adds the code to the program's, and returns its address.
     pub fn finish(mut self) -> Address {
-        if self.registers > Register::MAX as usize {
+        if self.registers > usize::from(ZERO) {
             self.compiler.too_large(self.span);
         }
         let start = self.compiler.code.instructions.len() as Address;
@@ -161,6 +161,13 @@ impl<'c, 'a> Function<'c, 'a> {
                 self.compiler.code.events.len() as u32 - 1,
                 operands.into(),
             ));
+        }
+    }
+
+    /// Logs the number of a clause or a branch, if only those are wanted.
+    pub fn log_choice(&mut self, number: u32) {
+        if self.compiler.settings.choices {
+            self.emit(Instruction::Log(number, Box::default()));
         }
     }
 
@@ -323,7 +330,7 @@ impl<'c, 'a> Function<'c, 'a> {
         }
         // The spare breaks cycles of moves, so it must be neither a source nor a target.
         let spare = self.registers.max(ARGUMENTS + arity);
-        if spare > Register::MAX as usize {
+        if spare >= usize::from(ZERO) {
             return self.compiler.too_large(self.span);
         }
         let moves = liveness::sequence(moves, spare as Register).into();

@@ -34,7 +34,9 @@ pub fn fill_in_saved_registers(body: &mut [Instruction]) {
     for (address, instruction) in body.iter_mut().enumerate().rev() {
         match instruction {
             Instruction::Jump(target) => live.clone_from(&at_target[target]),
-            Instruction::Guard(target) => live.extend(&at_target[target]),
+            Instruction::Guard(target) | Instruction::Attempt(target) => {
+                live.extend(&at_target[target])
+            }
             Instruction::Try(target, saved) => {
                 // The choice keeps what the other branch needs. This branch needs its own too.
                 *saved = at_target[target].iter().copied().collect();
@@ -126,8 +128,11 @@ fn step_back(instruction: &Instruction, live: &mut Live) {
         Derive(facts) => facts.iter().for_each(|(_, fact)| pattern(fact, live)),
         Commit(test) => progress(test, live),
         Log(_, operands) => live.extend(operands.iter()),
-        GetUnary(..) | GetBinary(..) => unreachable!("they are specialised afterward"),
-        Slack | Output(_) | OpenBag | OpenCapture | Call(_) | Jump(_) | Try(..) | Guard(_) => {}
+        GetUnary(..) | GetBinary(..) | GetTernary(..) | EvaluateSum(..) | CompareSums(..) => {
+            unreachable!("they are specialised afterward")
+        }
+        Slack | Attempt(_) | Settle | Output(_) | OpenBag | OpenCapture | Call(_) | Jump(_)
+        | Try(..) | Guard(_) => {}
     }
 }
 

@@ -8,6 +8,7 @@
 use super::{Machine, Surroundings};
 use crate::engine::code::{Address, FAIL, FamilyId, HALT, Instruction, SCHEDULE};
 use crate::engine::context::Cursor;
+use crate::engine::datalog::Answers;
 
 /// What to try on failure.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +28,8 @@ pub enum Alternative {
     Schedule,
     /// The answers of a table entry from one position up to another.
     Answers { entry: u32, next: u32, end: u32 },
+    /// The answers of a table that is evaluated bottom-up, from this position on.
+    Rows(Answers, u32),
     /// The next task of tabled search.
     Tasks,
 }
@@ -47,7 +50,36 @@ pub struct Choice {
     pub saved: u32,
 }
 
+/// A condition that needs no choice, since it changes nothing but the heap and registers of its own.
+#[derive(Clone, Copy, Default)]
+pub struct Attempt {
+    /// Where its failure leads. It is [`FAIL`] outside such a condition.
+    otherwise: Address,
+    trail: usize,
+    /// What was protected before.
+    protected: usize,
+}
+
 impl Machine {
+    /// Starts such a condition.
+    #[inline(always)]
+    pub fn attempt(&mut self, otherwise: Address) {
+        self.attempt = Attempt {
+            otherwise,
+            trail: self.memory.trail.len(),
+            protected: self.memory.protected,
+        };
+        self.memory.protected = self.memory.heap.len();
+    }
+
+    /// Ends such a condition, and keeps its bindings.
+    #[inline(always)]
+    pub fn settle(&mut self) {
+        self.attempt.otherwise = FAIL;
+        self.memory.protected = self.attempt.protected;
+        self.memory.tidy_trail(self.attempt.trail);
+    }
+
     /// Makes a choice that keeps this many arguments.
     #[inline(always)]
     pub fn choose(&mut self, alternative: Alternative, arity: usize) {
@@ -87,18 +119,12 @@ impl Machine {
     }
 
     /// Keeps only the oldest `count` choices, and only as much of the trail as they need.
+    #[inline(always)]
     pub fn cut(&mut self, count: usize) {
         if let Some(&Choice { trail, .. }) = self.choices.get(count) {
             self.choices.truncate(count + 1);
             self.drop_choice();
-            // Cells that are newer than every choice that is left will be dropped, not restored.
-            let protected = self.memory.protected;
-            self.memory
-                .trail
-                .extract_if(trail as usize.., |&mut (address, _)| {
-                    address as usize >= protected
-                })
-                .for_each(drop);
+            self.memory.tidy_trail(trail as usize);
         }
         if count == 0 {
             self.context.forget_journal();
@@ -109,6 +135,11 @@ impl Machine {
     /// drop it. `None` if there is no choice.
     #[inline(always)]
     pub fn backtrack(&mut self, surroundings: &mut Surroundings) -> Option<Address> {
+        if self.attempt.otherwise != FAIL {
+            self.memory.undo(self.memory.protected, self.attempt.trail);
+            self.memory.protected = self.attempt.protected;
+            return Some(std::mem::replace(&mut self.attempt.otherwise, FAIL));
+        }
         let choice = self.choices.last()?;
         self.memory
             .undo(choice.heap as usize, choice.trail as usize);
@@ -160,6 +191,7 @@ impl Machine {
                 self.try_answer(entry, next, end, surroundings)
             }
             Alternative::Joined(family, next, end) => self.try_joined(family, next, end, code),
+            Alternative::Rows(answers, next) => self.try_row(answers, next, surroundings),
             Alternative::Tasks => self.next_task(code),
             Alternative::Schedule | Alternative::Branch(_) => {
                 self.drop_choice();

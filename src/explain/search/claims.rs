@@ -95,11 +95,11 @@ impl Searches {
         let mut mirror = Mirror::default();
         let (mut prolog, query) = mirrored(narrator, &mut mirror, |mirror, narrator| {
             let formula = mirror.copy(narrator.program, query.formula);
-            let mut prolog = Prolog::new(&mirror.signature)?;
+            let mut prolog = Prolog::default();
             let call = prolog.query(&mirror.signature, formula, query.variables as usize)?;
             Ok((prolog, call))
         })?;
-        prolog.machine.heap.most_steps = MOST_STEPS;
+        prolog.machine.heap.allow(MOST_STEPS);
         prolog.machine.heap.keep_history();
         Ok(Searches {
             mirror,

@@ -75,6 +75,7 @@ fn run_worker(pool: Arc<Pool>, cancellation: Deadline) {
         cancellation: cancellation.clone(),
     };
     let mut session = Session::new(pool.options.clone(), Purpose::Load, output);
+    session.full_proofs = pool.full_proofs;
     session.sources.share(&pool.texts);
     session.interrupt = cancellation.clone();
     let path = pool.path.clone();
@@ -177,6 +178,7 @@ impl Session<'_> {
             path: path.to_owned(),
             options: self.options.clone(),
             certifies: self.certificate.is_some(),
+            full_proofs: self.full_proofs,
             threads,
             texts,
             began: Instant::now(),
@@ -274,7 +276,7 @@ impl Session<'_> {
         // What an earlier `%solve` wrote is not this query's output.
         written.take();
         let mut outcome = self.search(program, query, wanted);
-        if !cancellation.was_interrupted() {
+        if !cancellation.was_interrupted() && !outcome.is_left {
             let mut terms = Terms::default();
             terms.adopt(&program.terms, &mut outcome.kept);
             promise.result = Some(Prefetched {

@@ -13,6 +13,10 @@ use std::time::Duration;
 const LIMIT: u64 = 8;
 /// How many cases share a program and a certificate.
 const BATCH: usize = 150;
+/// How many cases are first tried in one query, which saves compiling the library for each.
+const GROUP: usize = 15;
+/// What both systems read before the cases.
+const PRELUDE: &str = include_str!("library/prelude.pl");
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Ending {
@@ -28,30 +32,56 @@ struct Outcome {
     ending: Ending,
 }
 
-fn values(found: &Found) -> Vec<String> {
+fn values(found: &Found, variable: &str) -> Vec<String> {
     let bindings = found.answers.iter().flat_map(|answer| &answer.bindings);
-    let answers = bindings.filter(|binding| binding.variable == "Answer");
+    let answers = bindings.filter(|binding| binding.variable == variable);
     answers.map(|binding| binding.value.clone()).collect()
 }
 
+/// Each case is a predicate of its own, so that a query compiles only what the case needs.
 fn call(number: usize) -> String {
-    format!("case({number}, Answer)")
+    format!("case{number}(Answer)")
 }
 
 fn run(program: &mut Program, goal: &str) -> Outcome {
+    let answers = |found: &Found| values(found, "Answer");
     let (answers, ending) = match program.query(goal, Some(LIMIT)) {
-        Ok(found) if found.solutions < LIMIT => (values(&found), Ending::Complete),
-        Ok(found) => (values(&found), Ending::Limit),
+        Ok(found) if found.solutions < LIMIT => (answers(&found), Ending::Complete),
+        Ok(found) => (answers(&found), Ending::Limit),
         Err(report) => {
             let earlier = (1..LIMIT).map_while(|limit| program.query(goal, Some(limit)).ok());
             let ending = match report.status {
                 Status::Error => Ending::Error,
                 _ => Ending::Undecided,
             };
-            (earlier.last().as_ref().map_or(Vec::new(), values), ending)
+            (earlier.last().as_ref().map_or(Vec::new(), answers), ending)
         }
     };
     Outcome { answers, ending }
+}
+
+/// The outcomes of several cases, unless one of them stops the query or reaches the limit.
+fn run_together(program: &mut Program, numbers: &[usize]) -> Option<Vec<Outcome>> {
+    let goals = numbers
+        .iter()
+        .map(|&it| format!("{}, Case = {it}", call(it)));
+    let goal = Vec::from_iter(goals).join(" ; ");
+    let found = program
+        .query(&goal, Some(LIMIT * numbers.len() as u64))
+        .ok()?;
+    let owners = values(&found, "Case");
+    let outcome = |number: &usize| {
+        let all = values(&found, "Answer").into_iter().zip(&owners);
+        let answers = Vec::from_iter(all.filter(|it| *it.1 == number.to_string()).map(|it| it.0));
+        let ending = Ending::Complete;
+        (answers.len() < LIMIT as usize).then_some(Outcome { answers, ending })
+    };
+    numbers.iter().map(outcome).collect()
+}
+
+fn run_group(program: &mut Program, numbers: &[usize]) -> Vec<Outcome> {
+    run_together(program, numbers)
+        .unwrap_or_else(|| numbers.iter().map(|&it| run(program, &call(it))).collect())
 }
 
 /// The verifier accepts that the goal has these answers and, without a limit, no others.
@@ -67,16 +97,31 @@ fn certify(program: &mut Program, goal: &str, limit: Option<u64>, answers: usize
 
 fn run_batch(cases: &[Case]) -> Vec<Outcome> {
     let clause = |(number, case): (usize, &Case)| {
-        format!("case({number}, {}) :- {} .\n", case.variables(), case.goal)
+        format!("case{number}({}) :- {} .\n", case.variables(), case.goal)
     };
-    let text = &String::from_iter(cases.iter().enumerate().map(clause));
+    let clauses = String::from_iter(cases.iter().enumerate().map(clause));
+    let text = &format!("{PRELUDE}{clauses}");
     let options = Options {
         timeout: Some(Duration::from_secs(60)),
         ..Options::default()
     };
-    let mut program = Program::load(Source::Text { name: "a.pl", text }, &options)
-        .unwrap_or_else(|report| panic!("{:#?}", report.diagnostics));
-    let outcomes = Vec::from_iter((0..cases.len()).map(|it| run(&mut program, &call(it))));
+    let mut program =
+        Program::load(Source::Text { name: "a.pl", text }, &options).unwrap_or_else(|report| {
+            let errors = report
+                .diagnostics
+                .iter()
+                .filter(|it| it.severity == "error");
+            panic!(
+                "{}",
+                String::from_iter(errors.map(|it| format!("{it:?}\n")))
+            )
+        });
+    let numbers = Vec::from_iter(0..cases.len());
+    let outcomes = Vec::from_iter(
+        numbers
+            .chunks(GROUP)
+            .flat_map(|it| run_group(&mut program, it)),
+    );
 
     let (mut complete, mut answers) = (Vec::new(), 0);
     for (number, outcome) in outcomes.iter().enumerate() {
@@ -110,6 +155,7 @@ fn disagreements(cases: &[Case], outcomes: &[Outcome]) -> Vec<String> {
     };
     let facts = String::from_iter(cases.iter().zip(outcomes).map(fact));
     let folder = Folder::with("ours.pl", facts);
+    folder.write("prelude.pl", PRELUDE);
     folder.write("judge.pl", include_str!("library/judge.pl"));
     let goal = format!("judge({LIMIT})");
     let arguments = ["-q", "-f", "none", "-g", &goal, "-t", "halt", "judge.pl"];
@@ -141,11 +187,16 @@ fn agree_on(file: &str) {
     let cases = cases::read(file);
     let outcomes = agree(&cases);
     let results = Vec::from_iter(cases.iter().zip(&outcomes));
-    let idle = results.chunk_by(|a, b| a.0.line == b.0.line).filter(|line| {
-        line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
-    });
+    let idle = results
+        .chunk_by(|a, b| a.0.line == b.0.line)
+        .filter(|line| {
+            line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
+        });
     let idle = Vec::from_iter(idle.map(|line| line[0].0.line));
-    assert!(idle.is_empty(), "nothing is undecided on the lines {idle:?}");
+    assert!(
+        idle.is_empty(),
+        "nothing is undecided on the lines {idle:?}"
+    );
 }
 
 macro_rules! files {
@@ -160,7 +211,7 @@ macro_rules! files {
     };
 }
 
-files!(apply assoc characters error format grammars lists numbers ordsets output solutions sorting
+files!(apply assoc characters error format grammars lists numbers operators ordsets output solutions sorting
        terms text);
 
 /// The names and arities in a module's declaration.
@@ -171,7 +222,9 @@ fn exports(source: &str) -> Vec<(String, usize)> {
     let export = |item: &str| {
         let (name, arity) = item.trim().rsplit_once('/').unwrap();
         let arity: usize = arity.parse().unwrap();
-        let (name, arity) = name.strip_suffix('/').map_or((name, arity), |it| (it, arity + 2));
+        let (name, arity) = name
+            .strip_suffix('/')
+            .map_or((name, arity), |it| (it, arity + 2));
         (name.trim_matches(['(', ')', '\'']).to_owned(), arity)
     };
     list.split(',').map(export).collect()

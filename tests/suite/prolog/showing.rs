@@ -263,6 +263,17 @@ fn explain_follows_paths_as_data_and_as_a_page() {
 }
 
 #[test]
+fn explain_expands_a_long_proof_from_its_choices() {
+    let source = "down(0).\ndown(N) :- N > 0, M is N - 1, down(M).\n?- down(40000).";
+    let folder = Folder::with("a.pl", source);
+    folder.certify("a.pl");
+    assert!(folder.read("out.cert").contains("[\"derivation\""));
+    let text = folder.run(&["explain", "out.cert"]).exits(0).stdout;
+    assert_eq!(text.matches("⟸ down.2").count(), 40000);
+    has(&text, &["down(0)   ⟸ down.1"]);
+}
+
+#[test]
 fn a_completion_is_claimed_only_where_it_is_true() {
     let folder = Folder::with("a.pl", CONTROL);
     let entry = |name| {

@@ -41,6 +41,7 @@ const FAMILIES: [ClaimFamily; 6] = [
         is_built: cfg!(feature = "search"),
         tags: &[
             "choices",
+            "derivation",
             "path",
             "next",
             "exhausted",
@@ -57,7 +58,7 @@ const FAMILIES: [ClaimFamily; 6] = [
     ClaimFamily {
         feature: "exhaustive",
         is_built: cfg!(feature = "exhaustive"),
-        tags: &["table", "exhaustive"],
+        tags: &["table", "table-rows", "exhaustive"],
     },
     ClaimFamily {
         feature: "measure",
@@ -145,9 +146,13 @@ impl Claims {
                 self.searches.record(record, query)
             }
             #[cfg(feature = "exhaustive")]
-            "table" => {
-                self.table
-                    .entry(record.signature, record.nodes, record.fields)?;
+            "table" | "table-rows" => {
+                let call = record.nodes.term(record.fields)?;
+                let answers = record.fields.rest(|fields| match record.tag {
+                    "table" => record.nodes.term(fields),
+                    _ => query.rows.atom(fields),
+                })?;
+                self.table.entry(record.signature, call, answers)?;
                 Ok(None)
             }
             #[cfg(feature = "exhaustive")]
