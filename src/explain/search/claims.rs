@@ -40,7 +40,7 @@ pub struct Searches {
     tables: Option<LineId>,
 }
 
-/// Copies the new declarations, by the names that they had before any was shown, and does some work.
+/// Copies the new declarations, by the names that they were declared with, and does some work.
 fn mirrored<T>(
     narrator: &mut Narrator,
     mirror: &mut Mirror,
