@@ -6,6 +6,10 @@
 
 use super::{Cell, Memory, Tag, Traits};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// So many copies are searched in order.
+const FEW: usize = 12;
 
 /// Terms whose cells from `boundary` on were copied. Older cells are still referred to in place.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,33 +41,41 @@ impl Memory {
     /// Copies what `roots` reach from `boundary` on. No variable before it may have been bound
     /// since.
     pub fn freeze(&self, roots: &[Cell], boundary: usize) -> Frozen {
-        let mut cells = roots.to_vec();
+        let mut cells = SmallVec::<[Cell; 32]>::from_slice(roots);
+        // Each term that has been copied, with its copy. Most terms are too small to repay hashing.
+        let mut first_copies = SmallVec::<[(Cell, Cell); FEW]>::new();
         let mut copies = FxHashMap::default();
         let mut scanned = 0;
         while scanned < cells.len() {
-            let term = self.deref(cells[scanned]);
-            // The address that the next copy will have.
-            let next = boundary + cells.len() - roots.len();
-            cells[scanned] = match term.is_on_heap() && term.address() >= boundary {
-                false => term,
-                true => *copies.entry(term).or_insert_with(|| {
+            let mut term = self.deref(cells[scanned]);
+            if term.is_on_heap() && term.address() >= boundary {
+                let early = first_copies.iter().find(|(known, _)| *known == term);
+                let known = early.map(|(_, copy)| copy).or_else(|| copies.get(&term));
+                term = known.copied().unwrap_or_else(|| {
+                    let copy = term.moved_to(boundary + cells.len() - roots.len());
                     match term.tag() {
                         // Scanning it finds it among the copies, which makes it point to itself.
                         Tag::Variable => cells.push(term),
                         _ => {
                             cells.push(unsealed(self.header(term)));
-                            cells.extend(self.arguments(term));
+                            cells.extend_from_slice(self.arguments(term));
                         }
                     }
-                    term.moved_to(next)
-                }),
-            };
+                    if first_copies.len() < FEW {
+                        first_copies.push((term, copy));
+                    } else {
+                        copies.insert(term, copy);
+                    }
+                    copy
+                });
+            }
+            cells[scanned] = term;
             scanned += 1;
         }
         Frozen {
             boundary: boundary as u32,
             roots: roots.len() as u32,
-            cells: cells.into(),
+            cells: cells[..].into(),
         }
     }
 

@@ -72,18 +72,18 @@ impl Memory {
     /// Whether two terms that are not bound variables plainly differ, at the top or in an argument.
     #[inline(always)]
     pub fn clash(&self, left: Cell, right: Cell) -> bool {
-        let (Some(this), Some(that)) = (self.index_key(left), self.index_key(right)) else {
-            return false;
-        };
-        if this != that || !left.has_arguments() {
-            return this != that;
+        if left.tag() != Tag::Compound || right.tag() != Tag::Compound {
+            let keys = self.index_key(left).zip(self.index_key(right));
+            return keys.is_some_and(|(this, that)| this != that);
         }
-        let these = &self.region(left)[left.address() + 1..][..this.arity()];
-        let those = &self.region(right)[right.address() + 1..][..this.arity()];
-        for position in 0..this.arity() {
-            let this = self.deref(these[position]);
+        let (this, that) = (self.heap[left.address()], self.heap[right.address()]);
+        if this.key() != that.key() || this.is_higher_order() {
+            return !this.is_higher_order() && !that.is_higher_order();
+        }
+        for position in 1..this.arity() + 1 {
+            let this = self.deref(self.heap[left.address() + position]);
             if this.is_literal() {
-                let that = self.deref(those[position]);
+                let that = self.deref(self.heap[right.address() + position]);
                 if that.is_literal() && this != that {
                     return true;
                 }

@@ -77,8 +77,15 @@ pub struct Switch {
     pub default: Candidates,
 }
 
-/// The first few keys of one argument that leave a single clause, which a call then enters
-/// directly. It is empty for a family that can have hypotheses, since those come first.
+/// The clauses that a key leaves, and the address of the first.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Case {
+    pub candidates: Candidates,
+    pub address: Address,
+}
+
+/// A small switch on an argument, which a call tries inline. It is empty for a family that can have
+/// hypotheses, since those come first.
 #[derive(Clone, Debug, Default)]
 pub struct Shortcut {
     pub argument: Register,
@@ -86,5 +93,7 @@ pub struct Shortcut {
     pub only: Option<Address>,
     /// How many of the cases are in use.
     pub count: u8,
-    pub cases: [(Cell, Address); 4],
+    pub cases: [(Cell, Case); 4],
+    /// For any other key, if no clause names one.
+    pub default: Option<Case>,
 }

@@ -3,14 +3,16 @@
 //! A term's *key* is its outermost functor, or the term itself if it is atomic. Three devices use
 //! keys, from the cheapest:
 //!
-//! - a *shortcut* jumps straight to the only clause for a key, as for `nil` and `::` in `append`;
+//! - a *shortcut* compares one argument with a few keys, as with `nil` and `::` in `append`;
 //! - a *switch* maps the key of one argument, or of a part of one, to the clauses that accept it;
 //! - each clause's *tests* rule it out before it is entered. Of `max X Y X :- X > Y` and
 //!   `max X Y Y :- Y > X`, at most one passes for two integers, so the call leaves no choice.
 //!
 //! All three only skip clauses that would fail without an effect.
 
-use crate::engine::code::{Address, Candidate, Candidates, Code, FamilyId, Place, Switch, Test};
+use crate::engine::code::{
+    Address, Candidate, Candidates, Case, Code, FAIL, FamilyId, Place, Shortcut, Switch, Test,
+};
 use crate::unify::Cell;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -66,29 +68,43 @@ pub fn index(code: &mut Code, family: FamilyId, clauses: Vec<Clause>) {
         }
     }
     switches.sort_by_key(|&(expected, _)| expected);
-    let indexed = &mut code.families[family as usize];
-    if let Some((_, switch)) = switches.iter().find(|(_, it)| it.place.is_argument())
-        && !indexed.is_assumed
-    {
-        let shortcut = &mut indexed.shortcut;
-        let single = switch
-            .few
-            .iter()
-            .filter(|(_, (start, end))| end - start == 1);
-        shortcut.argument = switch.place.register;
-        for (case, &(key, (start, _))) in shortcut.cases.iter_mut().zip(single) {
-            *case = (key, code.candidates[start as usize].address);
-            shortcut.count += 1;
-        }
-    }
-    if let [only] = &clauses[..]
-        && !indexed.is_assumed
-    {
-        indexed.shortcut.only = Some(only.address);
+    if !code.families[family as usize].is_assumed {
+        let on_argument = switches.iter().position(|(_, it)| it.place.is_argument());
+        let small = on_argument.map(|at| shortcut(code, &switches[at].1, at == 0));
+        code.families[family as usize].shortcut = Shortcut {
+            only: (clauses.len() == 1).then(|| clauses[0].address),
+            ..small.unwrap_or_default()
+        };
     }
     code.families[family as usize].switches =
         switches.into_iter().map(|(_, switch)| switch).collect();
     code.families[family as usize].clauses = candidates(code, &all, None);
+}
+
+/// The first cases of a switch. Unless it `is_best`, another may do better where several clauses
+/// are left.
+fn shortcut(code: &Code, switch: &Switch, is_best: bool) -> Shortcut {
+    let case = |candidates @ (start, end): Candidates| {
+        let first = code.candidates[start as usize..end as usize].first();
+        let address = first.map_or(FAIL, |first| first.address);
+        (is_best || end - start <= 1).then_some(Case {
+            candidates,
+            address,
+        })
+    };
+    let mut shortcut = Shortcut {
+        argument: switch.place.register,
+        ..Shortcut::default()
+    };
+    let cases = (switch.few.iter()).filter_map(|&(key, clauses)| Some((key, case(clauses)?)));
+    for (place, case) in shortcut.cases.iter_mut().zip(cases) {
+        *place = case;
+        shortcut.count += 1;
+    }
+    if switch.many.is_empty() && usize::from(shortcut.count) == switch.few.len() {
+        shortcut.default = case(switch.default);
+    }
+    shortcut
 }
 
 /// Adds a list of clauses to the code. The key at the place `known` has been seen to fit them.

@@ -27,12 +27,14 @@ fn flat(register: Register, pattern: &Pattern) -> Option<Instruction> {
     let &Pattern::Compound(header, ref parts) = pattern else {
         return None;
     };
+    // In `f X X`, the second `X` would be read before the first is on the heap.
+    let is_fresh = |part: &Pattern, wanted| matches!(*part, Pattern::Fresh(it) if it == wanted);
     let leaf = |part: &Pattern| match *part {
         Pattern::Fresh(register) => Some(Leaf {
             register,
             is_fresh: true,
         }),
-        Pattern::Value(register) => Some(Leaf {
+        Pattern::Value(register) if !parts.iter().any(|it| is_fresh(it, register)) => Some(Leaf {
             register,
             is_fresh: false,
         }),

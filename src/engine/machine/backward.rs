@@ -24,6 +24,7 @@ impl Machine {
             only,
             count,
             ref cases,
+            ref default,
         } = family.shortcut;
         if let Some(address) = only {
             return address;
@@ -32,17 +33,16 @@ impl Machine {
             let term = self.memory.deref(self.registers[argument]);
             // So that the clause need not follow the same bindings again.
             self.registers[argument] = term;
-            let key = if term.has_arguments() {
-                self.memory.header(term).key()
-            } else {
-                term
-            };
-            if let Some(&(_, address)) = cases
-                .iter()
-                .take(count.into())
-                .find(|(known, _)| *known == key)
-            {
-                return address;
+            if let Some(key) = self.memory.index_key(term) {
+                let mut cases = cases.iter().take(count.into());
+                let case = cases.find(|(known, _)| *known == key).map(|(_, case)| case);
+                if let Some(case) = case.or(default.as_ref()) {
+                    let (start, end) = case.candidates;
+                    if end - start <= 1 {
+                        return case.address;
+                    }
+                    return self.try_several(start, end, family.arity, code);
+                }
             }
         }
         self.search_atom(id, code)
@@ -93,14 +93,21 @@ impl Machine {
     #[inline(always)]
     pub fn try_clauses(&mut self, family: &Family, code: &Code) -> Address {
         let (start, end) = self.candidates(family);
-        if start == end {
-            return FAIL;
+        match end - start {
+            0 => FAIL,
+            1 => code.candidates[start as usize].address,
+            _ => self.try_several(start, end, family.arity, code),
         }
+    }
+
+    /// The same, for a stretch of several candidates.
+    #[inline(never)]
+    fn try_several(&mut self, start: u32, end: u32, arity: usize, code: &Code) -> Address {
         // The last needs no test if it is all that is left, since its own code makes the same.
         let last = end - 1;
         let first = self.first_passing(start, last, code).unwrap_or(last);
         if let Some(next) = self.first_passing(first + 1, end, code) {
-            self.choose(Alternative::Clauses(next, end), family.arity);
+            self.choose(Alternative::Clauses(next, end), arity);
         }
         code.candidates[first as usize].address
     }

@@ -13,6 +13,9 @@ use crate::engine::code::{Leaf, Pattern};
 use crate::unify::{Cell, Functor, Tag};
 use smallvec::SmallVec;
 
+/// The most arguments that a flat `Get` has.
+const MOST_LEAVES: usize = 3;
+
 impl Machine {
     /// Unifies a term with a first-order pattern, and sets the registers of its fresh variables.
     #[inline(always)]
@@ -120,19 +123,21 @@ impl Machine {
     ) -> bool {
         let address = self.memory.heap.len();
         let mut is_bindable = true;
-        self.memory.heap.push(header);
-        for (place, leaf) in (address + 1..).zip(leaves) {
+        let mut cells = [header; 1 + MOST_LEAVES];
+        for position in 0..N {
+            let leaf = leaves[position];
             let mut value = self.registers[leaf.register];
             if leaf.is_fresh {
                 // An unbound variable is a cell that points to itself.
-                value = variable.moved_to(place);
+                value = variable.moved_to(address + 1 + position);
                 self.registers[leaf.register] = value;
             } else if !value.is_literal() {
                 value = self.memory.deref(value);
                 is_bindable = is_bindable && self.memory.admits_argument(variable, value);
             }
-            self.memory.heap.push(value);
+            cells[1 + position] = value;
         }
+        self.memory.heap.extend_from_slice(&cells[..1 + N]);
         if is_bindable {
             self.memory.set(variable.address(), Cell::compound(address));
         }

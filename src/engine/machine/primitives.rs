@@ -39,7 +39,7 @@ impl Store for Terms<'_> {
         self.memory.deref(term)
     }
 
-    #[inline]
+    #[inline(always)]
     fn shape(&self, term: Cell) -> Shape<Symbol> {
         let term = self.memory.deref(term);
         let (functor, arity) = match term.tag() {

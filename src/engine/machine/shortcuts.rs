@@ -36,7 +36,8 @@ impl Machine {
             Primitive::Identical => {
                 let second = argument(1);
                 let is_plain = |term: Cell| term.is_literal() || term.is_variable();
-                (first == second || is_plain(first) || is_plain(second)).then_some(first == second)
+                let are_compounds = !is_plain(first) && !is_plain(second);
+                Some(first == second || are_compounds && self.memory.identical(first, second))
             }
             Primitive::Compare | Primitive::Argument => self.decide_ternary(call),
             test => self.has_type(test, first),

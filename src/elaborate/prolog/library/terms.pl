@@ -20,7 +20,8 @@
 
 % Argument is the Nth argument of Term.
 arg(N, Term, Argument) :-
-    (   nonvar(N) -> '$natural'(N, arg(N, Term, Argument)), '$arg'(N, Term, Argument)
+    (   integer(N), N >= 0 -> '$arg'(N, Term, Argument)
+    ;   nonvar(N) -> '$natural'(N, arg(N, Term, Argument))
     ;   N == Argument
     ->  '$undecided'("an argument that is its own position is not modelled", arg(N, Term, N))
     ;   compound(Term)
