@@ -1,8 +1,9 @@
 //! A program that is ready to be searched: its code, a machine, and the tables so far.
 
 use super::code::{Code, ProcedureId};
+use super::derivation::replay;
 use super::guide::Guide;
-use super::heap::Cell;
+use super::heap::{Cell, MOST_STEPS};
 use super::machine::{Event, Machine, Run, Search};
 use super::primitives::store::Step;
 use super::reader::{Catalogue, Reader};
@@ -12,6 +13,8 @@ use crate::fault::Checked;
 use crate::kernel::signature::{Constant, Signature};
 use crate::kernel::term::Term;
 
+/// Once it has a query, no clause and no role may be added to the program.
+#[derive(Default)]
 pub struct Prolog {
     catalogue: Catalogue,
     code: Code,
@@ -20,16 +23,6 @@ pub struct Prolog {
 }
 
 impl Prolog {
-    /// No clause and no role may be added to the signature afterward.
-    pub fn new(signature: &Signature) -> Checked<Self> {
-        Ok(Prolog {
-            catalogue: Catalogue::new(signature)?,
-            code: Code::default(),
-            machine: Machine::default(),
-            tables: Tables::default(),
-        })
-    }
-
     pub fn reader<'a>(&'a mut self, signature: &'a Signature) -> Reader<'a> {
         let heap = &mut self.machine.heap;
         Reader::new(signature, &mut self.catalogue, &mut self.code, heap)
@@ -37,6 +30,8 @@ impl Prolog {
 
     /// The call that solves `∃x̄. G`, with an argument for each of its `count` variables.
     pub fn query(&mut self, signature: &Signature, formula: Term, count: usize) -> Checked<Call> {
+        self.machine.heap.allow(MOST_STEPS);
+        self.catalogue.extend(signature)?;
         let procedure = self.reader(signature).query(formula, count)?;
         let variables = (0..count as u32).map(Cell::Variable);
         Ok((procedure, Template::from_iter(variables)))
@@ -66,6 +61,11 @@ impl Prolog {
             guide,
         };
         run.advance()
+    }
+
+    /// The arguments of a call, once the derivation with these choices has solved it.
+    pub fn replay(&mut self, call: &Call, choices: &str) -> Checked<Template> {
+        replay(&self.code, &mut self.machine.heap, call, choices)
     }
 
     /// Forgets a section, whose own constants are those from `declared` on, and its tables.
