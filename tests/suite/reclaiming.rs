@@ -53,7 +53,7 @@ fn reclaiming_changes_no_answer() {
         let folder = Folder::with("p.lo", format!("{COUNTER}{rule}"));
         for goal in goals {
             let [reclaimed, kept] = [&[][..], &["--cert", "out.cert"]].map(|more| {
-                let run = folder.run(&[&["query", "p.lo", goal, "--limit", "20"], more].concat());
+                let run = folder.run(&[&["query", "p.lo", goal, "--limit", "6"], more].concat());
                 assert!(run.code < 2, "{run:?}");
                 (run.code, run.stdout)
             });

@@ -63,10 +63,10 @@ fn ring(nodes: usize) -> String {
 #[test]
 fn a_call_pays_only_for_what_it_demands() {
     // The whole closure has 25 million rows.
-    let folder = Folder::with("p.pl", ring(5000));
-    for goal in ["path(7, _)", "path(_, 7)"] {
+    let folder = Folder::with("p.pl", ring(5000) + "edge(a, b).\n");
+    for (goal, count) in [("path(7, _)", "5000\n"), ("path(_, b)", "1\n")] {
         let run = folder.run(&["query", "p.pl", goal, "--count", "--memory", "16"]);
-        assert_eq!(run.exits(0).stdout, "5000\n");
+        assert_eq!(run.exits(0).stdout, count);
     }
     let first = ["query", "p.pl", "path(_, _)", "--memory", "16"];
     folder.run(&first).exits(0);

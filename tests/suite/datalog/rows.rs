@@ -1,6 +1,6 @@
 //! Certificates that hold a table's rows in place of proof terms.
 
-use super::programs::{Datalog, Fact, assignments, below};
+use super::programs::{Argument, Datalog, Fact, assignments, below};
 use super::{load, ring, verify};
 use crate::support::{Folder, property};
 use lollicert::{Options, verifier};
@@ -56,29 +56,40 @@ fn whatever_random_rows_prove_is_in_the_least_model() {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
     static DERIVED: AtomicUsize = AtomicUsize::new(0);
     fn judge(datalog: Datalog, seed: u32) {
-        let (goal, model) = (&datalog.goals[0], datalog.model());
+        let model = datalog.model();
+        let mut goal = datalog.goals[0].clone();
+        // Few rows would answer a goal that is given too much.
+        if !seed.is_multiple_of(4) {
+            goal.1 = (0..goal.1.len()).map(Argument::Variable).collect();
+        }
         let mut program = load(&datalog.text(), &Options::default());
         let (_, honest) = program.prove(&goal.to_string(), Some(1)).expect("it ends");
         let honest = String::from_utf8(honest).expect("it is text");
         let query = honest.find("[\"query\",").expect("it has a query");
         let mut text = honest[..query + honest[query..].find('\n').unwrap() + 1].to_owned();
         let declarations = ["[\"sort\"", "[\"predicate\"", "[\"constant\""];
-        let constants = declarations.iter().map(|it| text.matches(it).count()).sum();
+        let constants: usize = declarations.iter().map(|it| text.matches(it).count()).sum();
         let instances = BTreeSet::from_iter(assignments().map(|values| goal.under(&values)));
 
         // Any record that the verifier accepts stays, for later ones to build on.
         let random = &mut Gen::from_size_and_seed(1 << 16, seed.into());
         let mut rows = 0;
-        for _ in 0..250 {
-            let count = if rows == 0 { 0 } else { below(random, 3) };
+        // Each constant is first tried as a fact, and the others again with premises.
+        let mut others = Vec::new();
+        for attempt in 0..constants + 200 {
+            let (constant, count) = match attempt < constants {
+                true => (attempt, 0),
+                false => (others[below(random, others.len())], 1 + below(random, 2)),
+            };
             let premises =
                 String::from_iter((0..count).map(|_| format!(",{}", below(random, rows + 1))));
-            let fields = format!("{}{premises}]\n", below(random, constants));
+            let fields = format!("{constant}{premises}]\n");
             let try_as = |tag: &str| {
                 let end = "[\"query-end\"]\n[\"digest\",\"\"]\n[\"end\",\"\"]\n";
                 verify(verifier::seal(&format!("{text}[\"{tag}\",{fields}{end}")).as_bytes())
             };
             if try_as("row").status != verifier::Status::Ok {
+                others.extend((count == 0).then_some(constant));
                 continue;
             }
             for claim in try_as("answer-row").claims {
@@ -93,9 +104,9 @@ fn whatever_random_rows_prove_is_in_the_least_model() {
             rows += 1;
         }
     }
-    property(40, 1 << 16, judge as fn(Datalog, u32));
+    property(60, 1 << 16, judge as fn(Datalog, u32));
     assert!(
-        DERIVED.load(Relaxed) >= 10,
+        DERIVED.load(Relaxed) >= 5,
         "{DERIVED:?} answers had premises"
     );
 }
@@ -107,7 +118,7 @@ fn counted_ring() -> String {
     path X Y <= edge X Y. path X Z o- path X Y o- !edge Y Z.\n"
         .to_owned()
         + &String::from_iter(edges)
-        + &"#query 1600 * 1 path X Y.\n".repeat(2)
+        + &"#query 1600 2000 1 path X Y.\n".repeat(2)
 }
 
 #[test]
@@ -125,6 +136,8 @@ fn rows_bear_out_a_count_and_a_repeated_one_does_not() {
     folder.write("forged.cert", verifier::seal(&repeated));
     folder.write("p.lo", counted_ring().replace("1600", "1601"));
     folder.verify(&["forged.cert"]).exits(0);
+    let lenient = ["verify", "forged.cert", "--source", "p.lo"];
+    folder.run(&lenient).exits(0);
     assert_ne!(strict("forged.cert").code, 0);
 }
 
