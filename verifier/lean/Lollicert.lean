@@ -1,0 +1,2 @@
+import Lollicert.Print
+import Lollicert.Verify
