@@ -1,4 +1,5 @@
 import Lollicert.Evidence
+import Lollicert.Reader.Audit
 import Lollicert.Reader.Declarations
 import Lollicert.Reader.Queries
 /-!
@@ -51,6 +52,7 @@ structure State where
   beforeSection : Nat := 0
   /-- Whether an analysis has begun, so that no declaration may follow. -/
   isComplete : Bool := false
+  measuring : Measuring := {}
   evidence : Array (Place × Evidence) := #[]
   unproved : Nat := 0
 
@@ -138,6 +140,18 @@ def afterQuery (line : Nat) (tag : String) : Check State := do
       integers := opened.integers, strings := opened.strings }
     pure { state with signature, inSection := none }
 
+def audit (line : Nat) (tag : String) : Check State := do
+  if state.inSection.isSome then misplaced
+  let state := { state with isComplete := true }
+  let s := state.signature
+  match tag with
+  | "loops" => return state.add line (.loop (← readLoop s))
+  | "measured" =>
+    let measure ← state.measuring.finish s
+    let mode ← Signature.readCallMode (← s.readPredicate)
+    return { state with measuring := {} }.add line (.measure measure mode (← readNatural))
+  | _ => return { state with measuring := ← state.measuring.read s tag }
+
 def node (tag : String) : Check State := do
   let s := state.signature
   let some read := nodeReader s.readTerm s.readNode s.readConstant tag
@@ -155,6 +169,7 @@ def record (version : Int) (r : Record) : Check State :=
   | "query-begin" => state.beginSection
   | "query" => state.query
   | "answer" | "table" | "exhaustive" | "query-end" => state.afterQuery r.line r.tag
+  | "norm" | "calls" | "returns" | "descent" | "measured" | "loops" => state.audit r.line r.tag
   | "lollicert" | "program" | "end" => misplaced
   | _ => state.node r.tag
 
