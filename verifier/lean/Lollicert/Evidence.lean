@@ -1,3 +1,4 @@
+import Lollicert.Claims.Analysis
 import Lollicert.Claims.Answer
 import Lollicert.Claims.Exhaustive
 import Lollicert.Claims.Loops
@@ -10,12 +11,14 @@ inductive Evidence
   | exhaustive (q : Query) (answers : List (List Term)) (table : Table)
   | measure (M : Measure) (m : Mode) (entry : Nat)
   | loop (L : Loop)
+  | analysis (A : Analysis)
 
 def Evidence.check (rules : Array Rule) : Evidence → Check (List Claim)
   | .answer q values proof => return [← checkAnswer rules q values proof]
   | .exhaustive q answers table => return [← checkExhaustive rules.toList q answers table]
   | .measure M m entry => return [← checkMeasure rules.toList M m entry]
   | .loop L => return [← checkLoop rules.toList L]
+  | .analysis A => checkAnalysis rules.toList A
 
 theorem Evidence.check_sound {rules : Array Rule} {e : Evidence} :
     Ensures (e.check rules) fun claims => ∀ c ∈ claims, c.Holds rules.toList := by
@@ -27,5 +30,6 @@ theorem Evidence.check_sound {rules : Array Rule} {e : Evidence} :
   | exhaustive => exact one checkExhaustive_sound
   | measure => exact one checkMeasure_sound
   | loop => exact one checkLoop_sound
+  | analysis => exact checkAnalysis_sound
 
 end Lollicert

@@ -72,15 +72,16 @@ def readForm (norms variables : Nat) : Check Form := do
     require (norm < norms ∨ norm = valueNorm) "there is no such norm"
     require (x < variables) "there is no such variable"
     pure (coefficient, if norm = valueNorm then Unknown.value (.var x) else .size norm (.var x))
-  pure ((constant, .one) :: monomials)
+  -- Of two triples for one unknown, the last counts.
+  pure ((constant, .one) :: monomials.reverse.eraseDupsBy (·.2 = ·.2))
 
 def readMeasurePattern (norms : Nat) : Check Pattern := do
   let atom ← s.readPattern
   let variables := atom.vars.eraseDups.length
   let bits ← (List.range variables).flatMapM fun x => do
-    let set ← readNatural
-    let isSet := (List.range (valueNorm + 1)).filter set.testBit
-    pure (isSet.map fun bit => (x, if bit = 0 then Rigidity.ground else .inNorm (bit - 1)))
+    let set := (← readInteger).toInt64.toUInt64.toNat
+    let isSet := (List.range 64).filter set.testBit
+    pure (isSet.map fun bit => (x, if bit = 0 then .ground else .inNorm (bit - 1)))
   return ⟨atom, bits, ← readRest (readForm norms variables)⟩
 
 end Signature

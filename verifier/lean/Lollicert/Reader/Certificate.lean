@@ -1,6 +1,7 @@
 import Lollicert.Evidence
 import Lollicert.Reader.Audit
 import Lollicert.Reader.Declarations
+import Lollicert.Reader.Lemmas
 import Lollicert.Reader.Queries
 /-!
 # Records to programs and evidence
@@ -45,7 +46,7 @@ structure Section where
   strings : Option Term
   query : Option OpenQuery := none
 
-structure State where
+structure Reading where
   signature : Signature := {}
   inSection : Option Section := none
   /-- The number of constants when the last section began. -/
@@ -53,133 +54,142 @@ structure State where
   /-- Whether an analysis has begun, so that no declaration may follow. -/
   isComplete : Bool := false
   measuring : Measuring := {}
+  analysing : Analysing := {}
   evidence : Array (Place × Evidence) := #[]
   unproved : Nat := 0
 
 def misplaced {α} : Check α := reject "this record may not stand here"
 
-namespace State
-variable (state : State)
+namespace Reading
+variable (reading : Reading)
 
-def add (line : Nat) (evidence : Evidence) : State :=
-  let constants := state.signature.constants
-  let outer := (state.inSection.map (·.constants)).getD constants.size
-  let place := ⟨line, state.signature.rules.size, outer, (constants.extract outer).map (·.name)⟩
-  { state with evidence := state.evidence.push (place, evidence) }
+def add (line : Nat) (evidence : Evidence) : Reading :=
+  let constants := reading.signature.constants
+  let outer := (reading.inSection.map (·.constants)).getD constants.size
+  let place := ⟨line, reading.signature.rules.size, outer, (constants.extract outer).map (·.name)⟩
+  { reading with evidence := reading.evidence.push (place, evidence) }
 
-def isAfterQuery : Bool := state.inSection.any (·.query.isSome)
+def isAfterQuery : Bool := reading.inSection.any (·.query.isSome)
 
-def declaration (tag : String) : Check State := do
-  if state.isComplete || state.isAfterQuery then misplaced
-  let s := state.signature
+def declaration (tag : String) : Check Reading := do
+  if reading.isComplete || reading.isAfterQuery then misplaced
+  let s := reading.signature
   let s ← match tag with
     | "sort" => s.declareFamily .sort
     | "predicate" => s.declareFamily .predicate
     | _ => s.declareConstant
-  require (state.inSection.isNone ∨ s.constants.back!.category ≠ .clause)
+  require (reading.inSection.isNone ∨ s.constants.back!.category ≠ .clause)
     "a section declares a clause"
-  pure { state with signature := s }
+  pure { reading with signature := s }
 
-def role : Check State := do
-  if state.isComplete || state.isAfterQuery then misplaced
+def role : Check Reading := do
+  if reading.isComplete || reading.isAfterQuery then misplaced
   let role ← readString
-  let c ← state.signature.readConstant
+  let c ← reading.signature.readConstant
   let isOperator := (operators.lookup role).isSome
-  require (state.beforeSection ≤ c ∨ (state.inSection.isNone ∧ !isOperator))
+  require (reading.beforeSection ≤ c ∨ (reading.inSection.isNone ∧ !isOperator))
     "a section stands between a constant and its role"
-  pure { state with signature := ← state.signature.giveRole role c }
+  pure { reading with signature := ← reading.signature.giveRole role c }
 
-def hint (tag : String) : Check State := do
-  if tag ≠ "query-names" then discard state.signature.readConstant
+def hint (tag : String) : Check Reading := do
+  if tag ≠ "query-names" then discard reading.signature.readConstant
   if tag = "implicit" then discard readNatural else discard (readRest readString)
-  pure state
+  pure reading
 
-def admission : Check State := do
-  if state.inSection.isSome then misplaced
+def admission : Check Reading := do
+  if reading.inSection.isSome then misplaced
   let (_kind, status, _subject) := (← readString, ← readString, ← readString)
   require (status ∈ ["error", "fails", "undecided", "unchecked", "uncertified"])
     "this is no reason for having no proof"
-  pure { state with unproved := state.unproved + 1 }
+  pure { reading with unproved := reading.unproved + 1 }
 
-def beginSection : Check State := do
-  if state.isComplete || state.inSection.isSome then misplaced
-  let s := state.signature
+def beginSection : Check Reading := do
+  if reading.isComplete || reading.inSection.isSome then misplaced
+  let s := reading.signature
   let opened := ⟨s.nodes.size, s.constants.size, s.integers, s.strings, none⟩
-  pure { state with inSection := some opened, beforeSection := s.constants.size }
+  pure { reading with inSection := some opened, beforeSection := s.constants.size }
 
-def withQuery (query : OpenQuery) : State :=
-  { state with inSection := state.inSection.map ({ · with query := some query }) }
+def withQuery (query : OpenQuery) : Reading :=
+  { reading with inSection := reading.inSection.map ({ · with query := some query }) }
 
-def query : Check State := do
-  let some { query := none, .. } := state.inSection | misplaced
-  let s := state.signature
+def query : Check Reading := do
+  let some { query := none, .. } := reading.inSection | misplaced
+  let s := reading.signature
   let asked ← readNatural
   let goal ← (s.goal {} (← s.readTerm) asked).run' 0
   requireNarrow goal
-  pure (state.withQuery { query := ⟨asked, goal.alternatives⟩, goal })
+  pure (reading.withQuery { query := ⟨asked, goal.alternatives⟩, goal })
 
-def afterQuery (line : Nat) (tag : String) : Check State := do
-  let some opened@{ query := some q, .. } := state.inSection | misplaced
+def afterQuery (line : Nat) (tag : String) : Check Reading := do
+  let some opened@{ query := some q, .. } := reading.inSection | misplaced
   -- Lets go of the table, so that it is extended in place.
-  let state := { state with inSection := some { opened with query := none } }
-  let s := state.signature
+  let reading := { reading with inSection := some { opened with query := none } }
+  let s := reading.signature
   match tag with
   | "answer" =>
     let (values, proof) ← readAnswer s (← s.readParameters) [] q.query.asked q.goal
     let answer := (List.range q.query.asked).map (Subst.ofList values)
-    let state := state.withQuery { q with answers := q.answers.push answer }
-    pure (state.add line (.answer q.query (.ofList values) proof))
-  | "table" => pure (state.withQuery { q with table := ← readTableEntry s q.table })
+    let reading := reading.withQuery { q with answers := q.answers.push answer }
+    pure (reading.add line (.answer q.query (.ofList values) proof))
+  | "table" => pure (reading.withQuery { q with table := ← readTableEntry s q.table })
   | "exhaustive" =>
-    let state := state.withQuery { q with table := ⟨#[], {}⟩ }
-    pure (state.add line (.exhaustive q.query q.answers.toList q.table))
+    q.table.entries.forM (s.requireAtom ·.call)
+    let reading := reading.withQuery { q with table := ⟨#[], {}⟩ }
+    pure (reading.add line (.exhaustive q.query q.answers.toList q.table))
   | _ =>
     let signature := { s with
       nodes := s.nodes.shrink opened.nodes, sizes := s.sizes.shrink opened.nodes
       constants := s.constants.shrink opened.constants
       integers := opened.integers, strings := opened.strings }
-    pure { state with signature, inSection := none }
+    pure { reading with signature, inSection := none }
 
-def audit (line : Nat) (tag : String) : Check State := do
-  if state.inSection.isSome then misplaced
-  let state := { state with isComplete := true }
-  let s := state.signature
+def audit (line : Nat) (tag : String) : Check Reading := do
+  if reading.inSection.isSome then misplaced
+  let reading := { reading with isComplete := true }
+  let s := reading.signature
   match tag with
-  | "loops" => return state.add line (.loop (← readLoop s))
+  | "loops" => return reading.add line (.loop (← readLoop s))
   | "measured" =>
-    let measure ← state.measuring.finish s
+    let measure ← reading.measuring.finish s
     let mode ← Signature.readCallMode (← s.readPredicate)
-    return { state with measuring := {} }.add line (.measure measure mode (← readNatural))
-  | _ => return { state with measuring := ← state.measuring.read s tag }
+    return { reading with measuring := {} }.add line (.measure measure mode (← readNatural))
+  | _ => return { reading with measuring := ← reading.measuring.read s tag }
 
-def node (tag : String) : Check State := do
-  let s := state.signature
-  let some read := nodeReader s.readTerm s.readNode s.readConstant tag
+def analysis (tag : String) : Check Reading := do
+  if reading.inSection.isSome then misplaced
+  return { reading with isComplete := true, analysing := ← reading.analysing.read reading.signature tag }
+
+def node (tag : String) : Check Reading := do
+  let s := reading.signature
+  let some read := nodeReader s.readTerm s.readProof s.readNode s.readConstant tag
     | giveUp s!"a {tag.quote} record is outside the proved fragment"
   let node ← read
-  if node.isProof && !state.isAfterQuery then misplaced
-  pure { state with signature := ← s.addNode node }
+  if node.isProof && !reading.isAfterQuery then misplaced
+  pure { reading with signature := ← s.addNode node }
 
-def record (version : Int) (r : Record) : Check State :=
+def record (version : Int) (r : Record) : Check Reading :=
   match r.tag with
-  | "sort" | "predicate" | "constant" => state.declaration r.tag
-  | "role" => state.role
-  | "implicit" | "names" | "query-names" => if version = 1 then misplaced else state.hint r.tag
-  | "unproved" => if version = 1 then misplaced else state.admission
-  | "query-begin" => state.beginSection
-  | "query" => state.query
-  | "answer" | "table" | "exhaustive" | "query-end" => state.afterQuery r.line r.tag
-  | "norm" | "calls" | "returns" | "descent" | "measured" | "loops" => state.audit r.line r.tag
+  | "sort" | "predicate" | "constant" => reading.declaration r.tag
+  | "role" => reading.role
+  | "implicit" | "names" | "query-names" => if version = 1 then misplaced else reading.hint r.tag
+  | "unproved" => if version = 1 then misplaced else reading.admission
+  | "query-begin" => reading.beginSection
+  | "query" => reading.query
+  | "answer" | "table" | "exhaustive" | "query-end" => reading.afterQuery r.line r.tag
+  | "norm" | "calls" | "returns" | "descent" | "measured" | "loops" => reading.audit r.line r.tag
+  | "mode" | "auxiliary-mode" | "reduces" | "terminates" | "derive" | "claim" => reading.analysis r.tag
   | "lollicert" | "program" | "end" => misplaced
-  | _ => state.node r.tag
+  | _ => reading.node r.tag
 
-def finish (_line : Nat) : Check Unchecked := do
+def finish (line : Nat) : Check Unchecked := do
   discard readString
-  require state.inSection.isNone "a section has no end"
-  let s := state.signature
-  pure ⟨s.constants.map (·.name), s.rules, state.evidence.toList, state.unproved⟩
+  require reading.inSection.isNone "a section has no end"
+  if reading.measuring.descents > 0 then giveUp "a measure has no `measured`"
+  let s := reading.signature
+  let reading := reading.add line (.analysis (← reading.analysing.finish s))
+  pure ⟨s.constants.map (·.name), s.rules, reading.evidence.toList, reading.unproved⟩
 
-end State
+end Reading
 end Reader
 
 /-- Says in which line a fault is. -/
@@ -200,15 +210,15 @@ def readCertificate (text : String) : Check (List Unchecked) := do
   let last ← expect "the certificate has no end" (all.back?.filter (·.tag = "end"))
   discard (last.read readString)
   let mut programs := #[]
-  let mut current : Option State := none
+  let mut current : Option Reading := none
   for r in all.extract 1 (all.size - 1) do
     match current, r.tag with
     | none, "program" => current ← r.read (pure (some {}))
     | none, _ => r.read misplaced
-    | some state, "digest" =>
-      programs := programs.push (← r.read (state.finish r.line))
+    | some reading, "digest" =>
+      programs := programs.push (← r.read (reading.finish r.line))
       current := none
-    | some state, _ => current := some (← r.read (state.record version r))
+    | some reading, _ => current := some (← r.read (reading.record version r))
   require (current.isNone ∧ !programs.isEmpty) "a program has no end, or there is none"
   pure programs.toList
 

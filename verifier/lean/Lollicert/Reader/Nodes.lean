@@ -53,7 +53,7 @@ def readVariable : Check Nat := do
   pure x
 
 /-- How to read the record with this tag, if it is a node of the fragment. -/
-def nodeReader (term node constant : Check Nat) : String → Option (Check Node)
+def nodeReader (term proof node constant : Check Nat) : String → Option (Check Node)
   | "type" => some (pure .type)
   | "const" => some (return .const (← constant) (← readRest term))
   | "bound" => some (return .bound (← readVariable) (← readRest term))
@@ -77,10 +77,10 @@ def nodeReader (term node constant : Check Nat) : String → Option (Check Node)
     let c ← expect "there is no such comparison" (comparisons.lookup (← readString))
     return .compare c (← term) (← term)
   | "by" => some (return .by (← constant) (← readRest node))
-  | "pair" => some (return .pair (← node) (← node))
-  | "left" => some (return .left (← node))
-  | "right" => some (return .right (← node))
-  | "witness" => some (return .witness (← term) (← node))
+  | "pair" => some (return .pair (← proof) (← proof))
+  | "left" => some (return .left (← proof))
+  | "right" => some (return .right (← proof))
+  | "witness" => some (return .witness (← term) (← proof))
   | "unit" => some (pure .unit)
   | "first" => some (pure .first)
   | "second" => some (pure .second)

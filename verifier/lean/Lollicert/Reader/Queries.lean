@@ -72,12 +72,11 @@ def readAnswer (s : Signature) (scope : Scope) (values : Values) :
     let t ← s.check scope (← s.readTerm) (classifier.subst (.ofList values))
     readAnswer s scope ((x, t) :: values) asked goal
   | _, goal => do
-    let (values, state) ← (prove s scope values goal (← s.readNode)).run {}
+    let (values, state) ← (prove s scope values goal (← s.readProof)).run {}
     pure (values, state.inferences.toList)
 
 def readTableEntry (s : Signature) (table : Table) : Check Table := do
   let call ← s.readFirstOrder
-  s.requireAtom call
   let answers ← readRest s.readFirstOrder
   require (call ∉ table.index) "the table has a call twice"
   pure ⟨table.entries.push ⟨call, answers⟩, table.index.insert call table.entries.size⟩

@@ -55,6 +55,11 @@ def readTerm : Check Nat := do
   require (!(s.node n).isProof) "a proof stands for a term"
   pure n
 
+def readProof : Check Nat := do
+  let n ← s.readNode
+  require (s.node n).isProof "a term stands for a proof"
+  pure n
+
 def readConstant : Check Nat := do
   let c ← readNatural
   require (c < s.constants.size) "a constant has not been declared"
