@@ -1,2 +1,3 @@
+import Lollicert.Instances
 import Lollicert.Print
 import Lollicert.Verify
