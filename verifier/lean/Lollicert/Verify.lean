@@ -20,7 +20,8 @@ def checkProgram (u : Unchecked) : Check Proved := do
 def verify (text : String) : Except Fault (List Proved) :=
   ((readCertificate text >>= (collect · checkProgram)) []).map (·.1)
 
-theorem Ensures.atLine {α} {m : Check α} {Q line} (h : Ensures m Q) : Ensures (atLine line m) Q := by
+theorem Ensures.atLine {α} {m : Check α} {Q line} (h : Ensures m Q) :
+    Ensures (atLine line m) Q := by
   refine ⟨fun fields _ _ ok => ?_⟩
   unfold Lollicert.atLine at ok
   cases found : m fields <;> rw [found] at ok <;> cases ok

@@ -7,7 +7,8 @@ inductive Falls : List Nat → List Nat → Prop
   | here {m n u v} : m < n → Falls (m :: u) (n :: v)
   | later {m n u v} : m ≤ n → Falls u v → Falls (m :: u) (n :: v)
 
-theorem Falls.after {u v} (common : List Nat) (h : Falls u v) : Falls (common ++ u) (common ++ v) := by
+theorem Falls.after {u v} (common : List Nat) (h : Falls u v) :
+    Falls (common ++ u) (common ++ v) := by
   induction common with
   | nil => exact h
   | cons n _ ih => exact .later (Nat.le_refl n) ih

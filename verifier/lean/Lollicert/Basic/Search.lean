@@ -63,7 +63,8 @@ theorem Reaches.provable {last} (h : Reaches P g θ last) (solved : last = []) :
   | step step _ ih =>
     obtain ⟨resolves⟩ := step
     have ⟨body, rest⟩ := List.forall_mem_append.1 (ih solved)
-    exact List.forall_mem_cons.2 ⟨resolves.provable (List.forall_mem_map.2 body), by simpa using rest⟩
+    exact List.forall_mem_cons.2
+      ⟨resolves.provable (List.forall_mem_map.2 body), by simpa using rest⟩
 
 /-- A property that `Calls` keeps holds of every literal that search selects. -/
 theorem Reaches.keeps {Q : Literal → Prop} {last} (h : Reaches P g θ last)

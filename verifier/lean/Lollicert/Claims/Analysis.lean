@@ -2,8 +2,8 @@ import Lollicert.Claims.Derivations
 /-!
 # `mode`, `reduces` and `terminates` claims by subterm orders
 
-All modes and reductions hold of provable atoms, by one induction on proofs. So each call fits a mode,
-and lowers the rank that is made of its group, its inputs and its place.
+All modes and reductions hold of provable atoms, by one induction on proofs. So each call fits a
+mode, and lowers the rank that is made of its group, its inputs and its place.
 -/
 namespace Lollicert
 
@@ -15,7 +15,8 @@ structure Analysis where
 def Analysis.lemmas (A : Analysis) : List Lemma := A.derivations.map (·.1)
 
 def Lemma.isWellFormed (lemmas : List Lemma) : Lemma → Bool
-  | .terminates t => .mode t.toModeLemma ∈ lemmas ∧ ∀ i ∈ t.order.leaves, t.mode.signs[i]? = some .input
+  | .terminates t =>
+    .mode t.toModeLemma ∈ lemmas ∧ ∀ i ∈ t.order.leaves, t.mode.signs[i]? = some .input
   | _ => true
 
 def checkLemma (P : Program) (lemmas : List Lemma) (lemma : Lemma) : Check Unit := do
@@ -31,7 +32,8 @@ def Lemma.claim (lemmas : List Lemma) : Lemma → Claim
 
 def checkAnalysis (P : Program) (A : Analysis) : Check (List Claim) := do
   each A.derivations fun d => withFields d.2 (checkLemma P A.lemmas d.1)
-  require (∀ lemma ∈ A.claimed, lemma ∈ A.lemmas ∧ ∀ m ∈ lemma.asMode, m.mode ∈ calleeModes A.lemmas)
+  require
+    (∀ lemma ∈ A.claimed, lemma ∈ A.lemmas ∧ ∀ m ∈ lemma.asMode, m.mode ∈ calleeModes A.lemmas)
     "a claim lists a mode that is not declared"
   pure (A.claimed.map (·.claim A.lemmas))
 
@@ -76,7 +78,8 @@ theorem wellModed_of_calls {l} (mem : .mode m ∈ lemmas) (inputs : m.mode.Groun
     (calls : Calls P a l) : WellModed (calleeModes lemmas) l := by
   obtain ⟨θ, r, hr, σ, same, awaited⟩ := calls
   have owes := ((derived _ mem).2 r hr σ (same ▸ inputs.subst)).owed
-    (fun _ _ holds => ⟨solved_of_provable derived holds, fun _ _ => trivial⟩) awaited fun _ _ => trivial
+    (fun _ _ holds => ⟨solved_of_provable derived holds, fun _ _ => trivial⟩)
+    awaited fun _ _ => trivial
   cases l with
   | atom => exact owes
   | _ => exact owes rfl
@@ -97,7 +100,8 @@ theorem mode_holds (mem : .mode m ∈ lemmas) (listed : m.mode ∈ calleeModes l
     exact wellModed_of_calls derived mem inputs calls
   · rintro δ l (rfl | ⟨_, ⟨⟩⟩)
     exact ⟨_, listed, inputs.subst⟩
-  · exact respects_of_provable derived (reaches.provable rfl (.atom call) (by simp)) _ mem inputs.subst
+  · exact respects_of_provable derived
+      (reaches.provable rfl (.atom call) (by simp)) _ mem inputs.subst
 
 omit derived in
 /-- An order uses only ground inputs, so all instances of a call have one rank. -/
@@ -131,7 +135,8 @@ theorem lemmas_isRanking : IsRanking P fun a rank =>
       wellModed_of_calls derived (of_decide_eq_true (derived _ mem).1).1 inputs
         ⟨.var, r, hr, σ, by simp, eq ▸ awaited⟩
     obtain ⟨callee, mem, inputs, falls⟩ := ((derived _ mem).2 r hr σ inputs).owed
-      (fun _ awaited holds => ⟨solved_of_provable derived holds, fits awaited⟩) awaited (fits awaited)
+      (fun _ awaited holds => ⟨solved_of_provable derived holds, fits awaited⟩)
+      awaited (fits awaited)
     exact ⟨_, ⟨callee, mem, inputs, rfl⟩, falls⟩
 
 end
@@ -145,6 +150,7 @@ theorem checkAnalysis_sound {A} :
   cases lemma with
   | mode m => exact mode_holds derived mem (listed m rfl)
   | reduces => exact fun _ provable => respects_of_provable derived provable _ mem rfl
-  | terminates t => exact fun _ inputs => (lemmas_isRanking derived).terminates ⟨t, mem, inputs, rfl⟩
+  | terminates t => exact fun _ inputs =>
+    (lemmas_isRanking derived).terminates ⟨t, mem, inputs, rfl⟩
 
 end Lollicert

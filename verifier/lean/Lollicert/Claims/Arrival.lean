@@ -40,7 +40,8 @@ namespace Arrival
 variable (A : Arrival)
 
 /-- The variable of the first call, other than an unbound one, that has become `y`. -/
-def origin (y : Nat) : Option Nat := A.variables.find? fun x => A.kind x ≠ .unbound ∧ A.old x = .var y
+def origin (y : Nat) : Option Nat :=
+  A.variables.find? fun x => A.kind x ≠ .unbound ∧ A.old x = .var y
 
 def originKind (y : Nat) : Kind := ((A.origin y).map A.kind).getD .unbound
 
@@ -96,7 +97,8 @@ def filling (A : Arrival) (v δ : Subst) : Subst := fun y =>
   | some x => (v x).subst δ
   | none => .var (A.renamed y)
 
-theorem filling_closed {y} (member : Admissible A.layer A.kind v) (closed : (A.originKind y).isClosed) :
+theorem filling_closed {y} (member : Admissible A.layer A.kind v)
+    (closed : (A.originKind y).isClosed) :
     ∃ x, A.originKind y = A.kind x ∧ (v x).vars = [] ∧ ∀ δ, A.filling v δ y = v x := by
   cases found : A.origin y with
   | none => simp [originKind, found, Kind.isClosed] at closed

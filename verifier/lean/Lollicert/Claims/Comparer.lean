@@ -105,10 +105,12 @@ def readAnswer {α} (m : Nat → Check α) : Check α := do
   withFields (items.map .integer) (m items.length)
 
 def showOrder (a : Order Term) (needed : Relation) (b : Order Term) : Check Unit :=
-  if a = .empty ∧ b = .empty ∧ needed ≠ .less then pure ()
+  if a.leaves.isEmpty ∧ a = b ∧ needed ≠ .less then pure ()
   else readAnswer fun length => do
     -- Each step reads a field, so the answer's length is fuel enough.
     let found ← compareOrders readFact length a b
+    -- The format ignores any numbers after the derivation's end.
+    set ([] : List Field)
     require (found.implies needed) "the order is not shown"
 
 /-! ## Soundness -/
@@ -239,6 +241,6 @@ theorem showOrder_ensures (facts : Ensures readFact (·.Holds σ)) {needed} :
   split
   · exact .pure (by cases needed <;> simp_all [Relation.Holds])
   · exact readAnswer_ensures fun _ => .bind (compareOrders_ensures facts) fun _ holds =>
-      Ensures.required.mono fun _ => holds.weaken
+      .skip fun _ => Ensures.required.mono fun _ => holds.weaken
 
 end Lollicert

@@ -12,7 +12,8 @@ def Lemma.asMode : Lemma → Option ModeLemma
 def bindingModes : List ModeLemma :=
   let modes := lemmas.filterMap Lemma.asMode
   modes.filter fun m =>
-    m.isDeclared || modes.all fun other => other.mode.predicate = m.mode.predicate → !other.isDeclared
+    m.isDeclared || modes.all fun other =>
+      other.mode.predicate = m.mode.predicate → !other.isDeclared
 
 def calleeModes : List Mode := (bindingModes lemmas).map (·.mode)
 
@@ -47,7 +48,8 @@ def reductionStepper (r : Reduction) (head : Term) : Stepper where
       | _ => false
     require (!cited.isEmpty && cited.all isAbout) "no reduction of the callee is cited"
     pure s
-  finish s := showOrder (s.readFact lemmas) (r.factAt head).smaller r.relation (r.factAt head).greater
+  finish s :=
+    showOrder (s.readFact lemmas) (r.factAt head).smaller r.relation (r.factAt head).greater
 
 def Lemma.asTermination : Lemma → Option Termination
   | .terminates t => some t
@@ -68,7 +70,8 @@ def descend (s : State) (caller : Termination) (head : Term) (callee : Terminati
   if callee.group = caller.group then
     showOrder (s.readFact lemmas) (callee.order.pick a.arguments)
       (if callee.place < caller.place then .atMost else .less) (caller.order.pick head.arguments)
-  else require (callee.group < caller.group ∧ callee.mode ≠ caller.mode) "a call leads to no lesser group"
+  else require (callee.group < caller.group ∧ callee.mode ≠ caller.mode)
+    "a call leads to no lesser group"
 
 def terminationStepper (t : Termination) (head : Term) : Stepper where
   evaluates := true
@@ -130,7 +133,8 @@ theorem State.Describes.has {m sign} (h : s.Describes P lemmas σ) (known : s.ha
   about.groundAt_subst.2 fun t mem => h.isGround (List.all_eq_true.1 all t mem)
 
 theorem State.useModes_ensures {modes} (here : s.Describes P lemmas σ) :
-    Ensures (s.useModes lemmas modes a) fun next => (∀ m ∈ modes, m.mode.GroundAt .input (a.subst σ)) ∧
+    Ensures (s.useModes lemmas modes a) fun next =>
+      (∀ m ∈ modes, m.mode.GroundAt .input (a.subst σ)) ∧
       (Respects lemmas (a.subst σ) → next.Describes P lemmas σ) := by
   refine .require fun fit => .pure ⟨fun m mem => here.has (fit m mem).2, fun respects => ?_⟩
   refine here.learn (List.forall_mem_flatMap.2 fun m mem => ?_)
@@ -140,7 +144,8 @@ theorem State.useModes_ensures {modes} (here : s.Describes P lemmas σ) :
 theorem modeStepper_sound {m} : (modeStepper lemmas m head).Sound P lemmas σ (fun _ => True)
     (FitsAMode lemmas) (m.GroundAt .output (head.subst σ)) where
   call _ _ here _ := .skip fun _ => .require fun _ => .require fun ⟨m, cited, binding⟩ =>
-    (State.useModes_ensures here).mono fun _ h => ⟨⟨m.mode, List.mem_map_of_mem binding, h.1 m cited⟩, h.2⟩
+    (State.useModes_ensures here).mono fun _ h =>
+      ⟨⟨m.mode, List.mem_map_of_mem binding, h.1 m cited⟩, h.2⟩
   finish _ here := Ensures.required.mono fun _ => here.has
 
 theorem reductionStepper_sound {r : Reduction} (about : head.symbol = some r.predicate) :
@@ -150,7 +155,8 @@ theorem reductionStepper_sound {r : Reduction} (about : head.symbol = some r.pre
   finish _ here := (showOrder_ensures here.readFact).mono fun _ => (Reduction.factAt_holds about).1
 
 theorem inputs_of_vouched {caller callee} (vouched : isVouchedFor lemmas caller callee a)
-    (fits : FitsAMode lemmas (a.subst σ)) : ∀ t ∈ callee.mode.select .input a, Ground (t.subst σ) := by
+    (fits : FitsAMode lemmas (a.subst σ)) :
+      ∀ t ∈ callee.mode.select .input a, Ground (t.subst σ) := by
   have ⟨_, _, about, only⟩ := of_decide_eq_true vouched
   obtain ⟨m, mem, inputs⟩ := fits
   have same := (Mode.groundAt_iff.1 inputs).1.1.symm.trans about.subst.1
@@ -194,7 +200,8 @@ theorem fromInputs_ensures {m : Mode} {k : Stepper} {Expected Owed Exit}
     Ensures (fromInputs m k r) fun _ => m.GroundAt .input (r.head.subst σ) →
       Stepped P lemmas k.evaluates Expected Owed Exit (r.body.map (.subst σ)) :=
   .require fun about => .all fun inputs =>
-    Stepper.steps_ensures (sound about) (State.Describes.empty.learn (about.groundAt_subst.1 inputs))
+    Stepper.steps_ensures (sound about)
+      (State.Describes.empty.learn (about.groundAt_subst.1 inputs))
 
 theorem checkRule_ensures {lemma : Lemma} (about : r.head.symbol = some lemma.predicate) :
     Ensures (checkRule lemmas r lemma) fun _ => lemma.HoldsOfRule P lemmas r σ := by

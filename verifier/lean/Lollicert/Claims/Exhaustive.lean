@@ -93,7 +93,8 @@ theorem checkExhaustive_sound {q answers} :
   refine .bind (Q := fun _ => table.IsClosed P) ?_ fun _ closed => ?_
   · exact .each fun _ _ => .all fun _ =>
       Walker.walk_ensures (Table.walker_sound TableEntry.lists_ensures)
-  refine .bind (.each fun g _ => .all fun v : Subst => Walker.body_ensures (P := P) (v := v) (τ := v)
+  refine .bind (.each fun g _ => .all fun v : Subst =>
+    Walker.body_ensures (P := P) (v := v) (τ := v)
     (Table.walker_sound isCovered_ensures) ⟨by simp, by simp, by simp⟩) fun _ walked => .pure ?_
   rintro _ ⟨σ, rfl, g, hg, holds⟩
   refine (walked g hg σ).exit (List.forall_mem_map.2 fun l hl => ?_)

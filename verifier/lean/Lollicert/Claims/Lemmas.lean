@@ -55,17 +55,17 @@ def learn (s : State) (terms : List Term) : State := (terms.foldl add s).settle
 
 def record (s : State) (l : Literal) : State := settle { s with solved := s.solved ++ [l] }
 
-def firstFact (lemmas : List Lemma) (lemma : Int) : Literal → Option Fact
+def firstFact (lemmas : List Lemma) (lemma : Nat) : Literal → Option Fact
   | .equal a b => some (sameFact (a, b))
   | .atom a =>
-    match lemma.toNat?.bind (lemmas[·]?) with
+    match lemmas[lemma]? with
     | some (.reduces r) => if a.symbol = some r.predicate then some (r.factAt a) else none
     | _ => none
   | _ => none
 
 def readFact (s : State) (lemmas : List Lemma) : Check Fact := do
   let goal ← readChoice s.solved "a fact is about no solved goal"
-  let lemma ← readInteger
+  let lemma ← readNatural
   let fact ← expect "a goal gives no such fact" (firstFact lemmas lemma goal)
   readChoice fact.all "a goal gives no such fact"
 
@@ -169,7 +169,6 @@ theorem firstFact_holds {lemma l fact} (solved : Solved P lemmas (l.subst σ))
   fun_cases firstFact lemmas lemma l <;> intro found <;> cases found
   · exact congrArg Order.single (Provable.equal_iff.1 solved.1)
   · rename_i stored about
-    obtain ⟨_, _, stored⟩ := Option.bind_eq_some_iff.1 stored
     exact (Reduction.factAt_holds about).2 (solved.2 _ rfl _ (List.mem_of_getElem? stored))
 
 theorem readFact (h : s.Describes P lemmas σ) : Ensures (s.readFact lemmas) (·.Holds σ) :=
@@ -178,7 +177,7 @@ theorem readFact (h : s.Describes P lemmas σ) : Ensures (s.readFact lemmas) (·
 
 end State.Describes
 
-/-- Of a call that is `Expected`, the stepper shows that it is `Owed`. At the end it shows `Exit`. -/
+/-- Of a call that is `Expected`, the stepper shows that it is `Owed`. Its end shows `Exit`. -/
 structure Stepper.Sound (k : Stepper) (P : Program) (lemmas : List Lemma) (σ : Subst)
     (Expected Owed : Term → Prop) (Exit : Prop) : Prop where
   call : ∀ s a, s.Describes P lemmas σ → Expected (a.subst σ) → Ensures (k.call s a) fun next =>
@@ -190,7 +189,8 @@ def Literal.Owes (evaluates : Bool) (Owed : Term → Prop) : Literal → Prop
   | l => evaluates → WellModed [] l
 
 /-- What a stepper shows of an instance of a body. -/
-abbrev Stepped (P : Program) (lemmas : List Lemma) (evaluates : Bool) (Expected Owed : Term → Prop) :
+abbrev Stepped (P : Program) (lemmas : List Lemma) (evaluates : Bool)
+    (Expected Owed : Term → Prop) :
     Prop → Goal → Prop :=
   LeftToRight (fun l => (∀ a, l = .atom a → Expected a) → l.Owes evaluates Owed)
     (fun l => Solved P lemmas l ∧ ∀ a, l = .atom a → Expected a)

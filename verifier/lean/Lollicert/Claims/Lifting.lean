@@ -22,7 +22,8 @@ theorem Steps.beside {n} (steps : Steps P n g g') (rest : Goal) :
   | refl => exact ⟨rest, .refl⟩
   | @step _ _ _ _ θ step _ ih =>
     obtain ⟨resolves⟩ := step
-    exact (ih (rest.map (.subst θ))).imp fun _ later => .step (.leftmost resolves) (by simpa using later)
+    exact (ih (rest.map (.subst θ))).imp fun _ later =>
+      .step (.leftmost resolves) (by simpa using later)
 
 /-- A set of goals that search can always come back to. -/
 theorem diverges_of_recurrent {Inside : Goal → Prop} {n}
@@ -43,8 +44,8 @@ def Literal.evaluates : Literal → Bool
   | .is .. | .compare .. => true
   | _ => false
 
-/-- The step from `m` that replays the step from `l`. It stays more general than `δ`, and it stays an
-instance of the original if `m` is one of `l`. -/
+/-- The step from `m` that replays the step from `l`. It stays more general than `δ`, and it stays
+an instance of the original if `m` is one of `l`. -/
 def ReplaysStep (P : Program) (l m : Literal) (θ τ δ : Subst) (body : Goal) : Prop :=
   ∃ (θ' : Subst) (body' : Goal), Resolves P m θ' body' ∧
     (∃ δ', δ = θ' ≫ δ' ∧ body'.map (Literal.subst δ') = body.map (.subst τ)) ∧
@@ -64,7 +65,8 @@ theorem Resolves.replay {l m body} (resolves : Resolves P l θ body)
     obtain ⟨δ', goal, rule⟩ := mgu'.apart same
     refine ⟨_, _, .rule mem mgu', ⟨δ', goal, by simp [rule]⟩, fun γ eq => ?_⟩
     cases eq
-    obtain ⟨γ', goal, rule⟩ := mgu.apart (σ := γ ≫ (evens ≫ θ')) (ρ := odds ≫ θ') (by simpa using mgu'.1)
+    obtain ⟨γ', goal, rule⟩ :=
+      mgu.apart (σ := γ ≫ (evens ≫ θ')) (ρ := odds ≫ θ') (by simpa using mgu'.1)
     exact ⟨γ', goal, by simp [rule]⟩
   | @equal s t θ mgu =>
     cases m <;> simp only [Literal.subst, Literal.equal.injEq, reduceCtorEq] at common

@@ -36,7 +36,8 @@ def needUnifier (attempt : Check (Option Subst)) : Check Subst := do
 def needValue (t : Term) : Check Int := expect "an expression of the loop has no value" t.value64
 
 /-- One step, and the choices that are left. -/
-def resolve (P : Program) (L : Loop) (choices : List Nat) : Literal → Check (Subst × Goal × List Nat)
+def resolve (P : Program) (L : Loop) (choices : List Nat) :
+    Literal → Check (Subst × Goal × List Nat)
   | .atom a => do
     let rules := P.zipIdx.filter (·.1.head.symbol = a.symbol)
     let rule ← expect "there is no such rule" rules[choices.head!]?
@@ -87,7 +88,8 @@ def Loop.cycles (L : Loop) (P : Program) (entered : Term) : Check Unit :=
   | none => do
     let d ← L.round P L.pattern L.cycle
     require (d.evaluates →
-      L.pattern.generalises entered ∧ L.pattern.generalises d.reached ∧ .unbound ∉ L.kinds) generalised
+        L.pattern.generalises entered ∧ L.pattern.generalises d.reached ∧ .unbound ∉ L.kinds)
+      generalised
   | some (x, higher) => do
     let base ← expect "the loop splits on no tower" (kindOf L.kinds x).base
     let low ← L.round P (L.pattern.subst (Subst.set .var x base)) L.cycle
@@ -145,7 +147,8 @@ def Loop.Covers (L : Loop) (call : Term) : Prop :=
 
 /-- The derivation leads from each call that has an admissible instance of `start` as an instance,
 to a call that has an instance in the set. -/
-def Loop.Travels (L : Loop) (P : Program) (start : Term) (kind : Nat → Kind) (d : Derivation) : Prop :=
+def Loop.Travels (L : Loop) (P : Program) (start : Term) (kind : Nat → Kind) (d : Derivation) :
+    Prop :=
   ∀ exact : Prop, (d.evaluates → exact) → ∀ (call : Term) v δ, Admissible L.layer kind v →
     call.subst δ = start.subst v → (exact → ∃ γ, call = start.subst γ) →
     ∃ next rest, Steps P d.length [.atom call] (.atom next :: rest) ∧ L.Covers next ∧
@@ -187,7 +190,8 @@ theorem Loop.round_ensures : Ensures (L.round P start choices) fun d =>
         (exact → ∃ γ, call = start.subst γ) → L.ComesBack P exact call := by
   refine .bind Loop.travel_ensures fun d travels => .require fun moves => .pure ?_
   intro exact isExact general call v δ member common isInstance
-  obtain ⟨next, rest, steps, covers, stays⟩ := travels exact isExact call v δ member common isInstance
+  obtain ⟨next, rest, steps, covers, stays⟩ :=
+    travels exact isExact call v δ member common isInstance
   exact ⟨d.length - 1, next, rest, Nat.sub_add_cancel moves ▸ steps, covers,
     fun h => instance_trans (general h) (stays h)⟩
 

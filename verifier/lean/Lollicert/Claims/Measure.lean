@@ -63,7 +63,8 @@ def checkEntry (P : Program) (e : MeasureEntry) : Check Unit := do
 
 end Measure
 
-def Mode.mostGeneralCall (m : Mode) : Term := .app m.predicate ((List.range m.signs.length).map .var)
+def Mode.mostGeneralCall (m : Mode) : Term :=
+  .app m.predicate ((List.range m.signs.length).map .var)
 
 def checkMeasure (P : Program) (M : Measure) (m : Mode) (entry : Nat) : Check Claim := do
   each M.entries (M.checkEntry P)
@@ -96,7 +97,8 @@ theorem descends_ensures {facts k caller callee} (hold : ∀ f ∈ facts, 0 ≤ 
     simp only [Form.eval_minus] at atMost ⊢; omega
   | case3 => exact .reject
 
-theorem operands_ground {l} (h : Provable P (l.subst τ)) : ∀ t ∈ operands l, Ground (t.subst τ) := by
+theorem operands_ground {l} (h : Provable P (l.subst τ)) :
+    ∀ t ∈ operands l, Ground (t.subst τ) := by
   cases l with
   | is r e =>
     obtain ⟨n, value, same⟩ := Provable.is_iff.1 h
@@ -128,7 +130,8 @@ theorem known_hold (rigid : e.call.bits.Hold M.norms v) (here : p.Describes P M.
   simp only [Bits.Hold, known, List.forall_mem_append]
   exact ⟨⟨Bits.Hold.subst (here.call ▸ rigid),
     List.forall_mem_flatMap.2 fun u mem => (here.used u mem).1.subst⟩,
-    List.forall_mem_flatMap.2 fun l mem => groundBits_hold (operands_ground (here.arithmetic l mem))⟩
+    List.forall_mem_flatMap.2 fun l mem =>
+      groundBits_hold (operands_ground (here.arithmetic l mem))⟩
 
 theorem facts_hold (here : p.Describes P M.Meets v τ) : ∀ f ∈ M.facts p, 0 ≤ f.eval M.norms τ := by
   refine List.forall_mem_append.2 ⟨List.forall_mem_flatMap.2 fun u mem => ?_, ?_⟩
@@ -141,11 +144,13 @@ theorem walker_sound (rigid : e.call.bits.Hold M.norms v) :
     (M.walker e).Sound P M.Meets v (M.Serves (rankOf M.norms e.call.forms v))
       (Answered (·.atom) M.Meets e.answers (e.call.atom.subst v)) where
   atCall p τ a here :=
-    .bind .choice fun callee mem => .bind (Pattern.fit_ensures (known_hold rigid here)) fun _ fits =>
+    .bind .choice fun callee mem =>
+      .bind (Pattern.fit_ensures (known_hold rigid here)) fun _ fits =>
       .skip fun _ => .bind (descends_ensures (facts_hold here)) fun _ falls =>
         .pure ⟨callee, _, ⟨mem, fits⟩, rfl, by simpa [rankOf_subst, here.call] using falls⟩
   atExit p τ here :=
-    .bind .choice fun answer mem => .bind (Pattern.fit_ensures (known_hold rigid here)) fun _ fits =>
+    .bind .choice fun answer mem =>
+      .bind (Pattern.fit_ensures (known_hold rigid here)) fun _ fits =>
       (Ensures.each fun _ _ => farkas_ensures (facts_hold here)).mono fun _ relations =>
         ⟨answer, mem, _, by simpa [here.call] using fits.1.symm, fits.2, by simpa using relations⟩
 
@@ -164,7 +169,7 @@ theorem answered_of_provable (checked : ∀ e ∈ M.entries, M.Checked P e) {a}
     (h : Provable P (.atom a)) :
     ∀ rank answers, M.Serves rank a answers → Answered (·.atom) M.Meets answers a := by
   refine Provable.atom_induction
-    (Q := fun a => ∀ rank answers, M.Serves rank a answers → Answered (·.atom) M.Meets answers a) ?_ h
+    (Q := fun a => ∀ rank as, M.Serves rank a as → Answered (·.atom) M.Meets as a) ?_ h
   rintro r hr σ body _ _ ⟨e, v, ⟨mem, same, rigid⟩, rfl, _⟩
   exact same ▸ ((checked e mem).walked v rigid r hr σ same).exit
     fun l hl => ⟨(body l hl).1, fun a eq => (body l hl).2 a eq _⟩
@@ -202,6 +207,7 @@ theorem checkMeasure_sound {M m entry} : Ensures (checkMeasure P M m entry) (Cla
     Pattern.fit_ensures (groundBits_hold (about.groundAt_subst.1 inputs))) fun _ fits => ?_
   refine .pure fun call inputs => ?_
   obtain ⟨τ, rfl⟩ := Mode.instance_of_groundAt inputs
-  exact (Measure.isRanking checked).terminates ⟨e, _, ⟨List.mem_of_getElem? found, fits τ inputs⟩, rfl⟩
+  exact (Measure.isRanking checked).terminates
+    ⟨e, _, ⟨List.mem_of_getElem? found, fits τ inputs⟩, rfl⟩
 
 end Lollicert

@@ -67,7 +67,8 @@ end Relation.Holds
 
 def Order.sizes (o : Order Term) : List Nat := o.leaves.map Norm.symbols.size
 
-theorem Order.Less.falls (less : a.Less b) (u v : List Nat) : Falls (a.sizes ++ u) (b.sizes ++ v) := by
+theorem Order.Less.falls (less : a.Less b) (u v : List Nat) :
+    Falls (a.sizes ++ u) (b.sizes ++ v) := by
   induction a generalizing b u v with
   | single => cases b <;> first | exact .here (Norm.size_lt_of_subterm less) | cases less
   | empty => cases b <;> cases less

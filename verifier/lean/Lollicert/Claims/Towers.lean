@@ -27,7 +27,8 @@ variable {layer base s t : Term} {σ : Subst}
 @[simp] theorem Term.around_subst : (layer.around t).subst σ = layer.around (t.subst σ) :=
   Term.subst_subst
 
-theorem Tower.trans (lower : Tower layer base s) (upper : Tower layer s t) : Tower layer base t := by
+theorem Tower.trans (lower : Tower layer base s) (upper : Tower layer s t) :
+    Tower layer base t := by
   induction upper with
   | base => exact lower
   | layer _ ih => exact .layer ih
@@ -54,7 +55,8 @@ theorem tower_of_isTower (h : isTower layer base t) : Tower layer base t := by
     · exact (Tower.layer .base).trans (ih higher)
 
 /-- If one more layer on `y` adds layers to `t`, then so do any number. -/
-theorem Tower.raise {y u} (grows : Tower layer t (t.subst (Subst.set .var y (layer.around (.var y)))))
+theorem Tower.raise {y u}
+    (grows : Tower layer t (t.subst (Subst.set .var y (layer.around (.var y)))))
     (higher : Tower layer (σ y) u) : Tower layer (t.subst σ) (t.subst (σ.set y u)) := by
   induction higher with
   | base => simpa using .base

@@ -3,8 +3,8 @@ import Lollicert.Basic.Unify
 /-!
 # Walking a call
 
-The walk of `certs/HORN.md`, for both `exhaustive` claims and linear measures. They differ in what an
-answer `α` of the table is, and in what they check at an atom and at an exit.
+The walk of `certs/HORN.md`, for both `exhaustive` claims and linear measures. They differ in what
+an answer `α` of the table is, and in what they check at an atom and at an exit.
 
 The walk is sound in that every instance of a rule follows one of its branches.
 -/

@@ -19,21 +19,22 @@ structure Branch where
 /-- Past this many, the format merges its states. -/
 def mostStates : Nat := 16
 
-def nextAnswer : Check (List Int) := readList readInteger
+def nextAnswer : Check (List Nat) := readList readNatural
 
-def Branch.take (branch : Branch) (answer : List Int) : Branch :=
-  { branch with fields := branch.fields ++ ((answer.length : Int) :: answer).map Field.integer }
+def Branch.take (branch : Branch) (answer : List Nat) : Branch :=
+  let fields := (answer.length :: answer).map fun n : Nat => Field.integer n
+  { branch with fields := branch.fields ++ fields }
 
 /-- Whether a call that cites `cited` asks for the derivation of an order. -/
 def asksDescent : (caller : Lemma) → (cited : Option Lemma) → Bool
   | .terminates caller, some (.terminates callee) =>
-    callee.group = caller.group ∧ ¬ (caller.order = .empty ∧ callee.place < caller.place)
+    callee.group = caller.group ∧ ¬ (caller.order.leaves.isEmpty ∧ callee.place < caller.place)
   | _, _ => false
 
 def Branch.call (branch : Branch) (lemmas : List Lemma) (lemma : Lemma) : Check Branch := do
   if !branch.isAlive then return branch
   let cited ← nextAnswer
-  let descents := cited.filter fun index => asksDescent lemma (index.toNat?.bind (lemmas[·]?))
+  let descents := cited.filter fun index => asksDescent lemma lemmas[index]?
   descents.foldlM (fun branch _ => branch.take <$> nextAnswer) (branch.take cited)
 
 def throughSteps (lemmas : List Lemma) (lemma : Lemma) : Premise → List Branch → Check (List Branch)
@@ -44,7 +45,8 @@ def throughSteps (lemmas : List Lemma) (lemma : Lemma) : Premise → List Branch
   | .both a b, branches => do throughSteps lemmas lemma b (← throughSteps lemmas lemma a branches)
   | .some _ _ a, branches | .once a, branches => throughSteps lemmas lemma a branches
   | .either a b, branches => do
-    let turn (side : Nat) := branches.map fun branch => { branch with sides := branch.sides ++ [side] }
+    let turn (side : Nat) :=
+      branches.map fun branch => { branch with sides := branch.sides ++ [side] }
     let all := (← throughSteps lemmas lemma a (turn 0)) ++ (← throughSteps lemmas lemma b (turn 1))
     if all.countP (·.isAlive) > mostStates then giveUp "a clause has too many branches"
     pure all
@@ -52,7 +54,7 @@ def throughSteps (lemmas : List Lemma) (lemma : Lemma) : Premise → List Branch
 /-- The fields that `checkLemma` reads, from those of a `derive` record. -/
 def shareAnswers (s : Signature) (lemmas : List Lemma) (lemma : Lemma) : Check (List Field) := do
   let asksAtHead := match lemma with
-    | .reduces r => r.smaller ≠ .empty ∨ r.relation = .less
+    | .reduces r => !r.smaller.leaves.isEmpty ∨ r.relation = .less
     | _ => false
   let heads := s.constants.toList.flatMap (·.clause.heads)
   (heads.filter (·.1.symbol = some lemma.predicate)).flatMapM fun (_, body) => do

@@ -50,13 +50,12 @@ def isProlog : Bool :=
       d.category = .clause || (d.category ≠ .sort && d.typing.any fun typing =>
         typing.arguments.all (· = term) && (typing.result = term || typing.result = .type))
 
-/-- The signs of a measure or a loop. A type is ground, so a `+` for one demands nothing. -/
+/-- The signs of a measure or a loop. -/
 def readCallMode (predicate : Declaration) : Check Mode := do
   let signs := (← readString).toList
   require (signs.length = predicate.arity ∧ signs.all (· ∈ ['+', '*']))
     "the mode does not fit its predicate"
-  let sign (i : Nat) (c : Char) : Sign := if c = '+' ∧ predicate.symbol.types ≤ i then .input else .any
-  pure ⟨predicate.symbol, signs.mapIdx sign⟩
+  pure ⟨predicate.symbol, signs.map fun c => if c = '+' then .input else .any⟩
 
 def readWeights : Check (Symbol × List Nat) := do
   let d := s.constants[← s.readConstant]!
@@ -89,15 +88,19 @@ end Signature
 def Measuring.read (m : Measuring) (s : Signature) (tag : String) : Check Measuring := do
   if tag = "descent" then
     require (m.descents < m.entries.size) "a `descent` has no `calls`"
+    m.entries[m.descents]?.forM (s.requireAtom ·.call.atom)
     let choices ← modifyGet (·, [])
     return { m with
       entries := m.entries.modify m.descents ({ · with choices }), descents := m.descents + 1 }
   require (m.descents = 0) "this record follows a `descent`"
   match tag with
   | "norm" =>
+    -- Of two lists of weights for one constant, the last counts.
     require (m.norms.size < valueNorm) "there are too many norms"
-    return { m with norms := m.norms.push (← readRest s.readWeights) }
-  | "calls" => return { m with entries := m.entries.push ⟨← s.readMeasurePattern m.norms.size, [], []⟩ }
+    return { m with norms := m.norms.push (← readRest s.readWeights).reverse }
+  | "calls" =>
+    let call ← s.readMeasurePattern m.norms.size
+    return { m with entries := m.entries.push ⟨call, [], []⟩ }
   | _ =>
     require (!m.entries.isEmpty) "a `returns` has no `calls`"
     let answer ← s.readMeasurePattern m.norms.size
@@ -110,6 +113,15 @@ def Measuring.finish (m : Measuring) (s : Signature) : Check Measure := do
     m.entries.any (·.call.atom.symbol = r.head.symbol) &&
       (r.head :: r.body.flatMap termsOf).any s.mentionsForeign
   pure ⟨fun n => normOf (m.norms.getD n []), m.entries.toList, !isForeign⟩
+
+/-- To the format a type is ground even where it is open, so a `+` or a bit for one demands nothing.
+`Meaning.lean` knows no such thing of a variable. So the claim that the format makes is that of the
+measure without these demands. -/
+def forOpenTypes (M : Measure) (m : Mode) : Measure × Mode :=
+  let weaken (p : Pattern) := { p with bits := p.bits.filter (·.1 ∈ p.atom.openVars) }
+  let entries :=
+    M.entries.map fun e => { e with call := weaken e.call, answers := e.answers.map weaken }
+  ({ M with entries }, m.withOpenTypes)
 
 def readKind (s : Signature) : Check Kind := do
   match ← readString with
@@ -136,8 +148,11 @@ def readLoop (s : Signature) : Check Loop := do
     if d.clause.heads.any (·.2.prunes) then d.rules else []
   let isPlainRule (position : Nat) := !pruned.contains position
   let loop : Loop :=
-    { mode, call, stem, pattern, kinds, cycle, isPlainCall, isPlainRule, layer := .var 0, split := none }
-  if ← atEnd then return loop
+    { mode, call, stem, pattern, kinds, cycle, isPlainCall, isPlainRule,
+      layer := .var 0, split := none }
+  if ← atEnd then
+    require (kinds.all (·.base.isNone)) "a tower has no layer"
+    return loop
   let (x, layer, higher) := (← readNatural, ← s.readFirstOrder, ← readList readNatural)
   require (layer.vars.eraseDups = [0]) "a layer's one variable is not parameter 0"
   pure { loop with layer, split := some (x, higher) }

@@ -152,12 +152,16 @@ def audit (line : Nat) (tag : String) : Check Reading := do
   | "measured" =>
     let measure ← reading.measuring.finish s
     let mode ← Signature.readCallMode (← s.readPredicate)
-    return { reading with measuring := {} }.add line (.measure measure mode (← readNatural))
+    let entry ← readNatural
+    let reading := { reading with measuring := {} }.add line (.measure measure mode entry)
+    let (measure, weaker) := forOpenTypes measure mode
+    return if weaker = mode then reading else reading.add line (.measure measure weaker entry)
   | _ => return { reading with measuring := ← reading.measuring.read s tag }
 
 def analysis (tag : String) : Check Reading := do
   if reading.inSection.isSome then misplaced
-  return { reading with isComplete := true, analysing := ← reading.analysing.read reading.signature tag }
+  let analysing ← reading.analysing.read reading.signature tag
+  pure { reading with isComplete := true, analysing }
 
 def node (tag : String) : Check Reading := do
   let s := reading.signature
@@ -177,7 +181,8 @@ def record (version : Int) (r : Record) : Check Reading :=
   | "query" => reading.query
   | "answer" | "table" | "exhaustive" | "query-end" => reading.afterQuery r.line r.tag
   | "norm" | "calls" | "returns" | "descent" | "measured" | "loops" => reading.audit r.line r.tag
-  | "mode" | "auxiliary-mode" | "reduces" | "terminates" | "derive" | "claim" => reading.analysis r.tag
+  | "mode" | "auxiliary-mode" | "reduces" | "terminates" | "derive" | "claim" =>
+    reading.analysis r.tag
   | "lollicert" | "program" | "end" => misplaced
   | _ => reading.node r.tag
 

@@ -6,7 +6,7 @@ structure Analysing where
   lemmas : List Lemma := []
   /-- By the number of the lemma. -/
   derivations : List (Nat × List Field) := []
-  claims : List (List Lemma) := []
+  claims : List (List (Lemma × Nat)) := []
 
 def deepestOrder : Nat := 256
 
@@ -36,7 +36,7 @@ def readModeLemma (s : Signature) (isDeclared : Bool) : Check Lemma := do
   require (signs.length = d.arity) "a mode has the wrong number of signs"
   require (.input ∉ signs.take d.symbol.types) "a type argument is an input"
   -- A type is ground as it is, so a `-` for one states nothing.
-  pure (.mode ⟨⟨d.symbol, .replicate d.symbol.types .any ++ signs.drop d.symbol.types⟩, isDeclared⟩)
+  pure (.mode ⟨Mode.withOpenTypes ⟨d.symbol, signs⟩, isDeclared⟩)
 
 def readReduction (s : Signature) : Check Lemma := do
   let d ← readFamily s
@@ -50,13 +50,12 @@ def readReduction (s : Signature) : Check Lemma := do
 namespace Analysing
 variable (A : Analysing)
 
-def readLemma : Check Lemma := readChoice A.lemmas "there is no such lemma"
-
 def readTermination : Check Lemma := do
-  let m ← expect "a lemma is not a mode" (← A.readLemma).asMode
+  let m ← expect "a lemma is not a mode" (← readChoice A.lemmas "there is no such lemma").asMode
   let (group, place) := (← readNatural, ← readNatural)
   let order ← readOrder m.mode.signs.length (deepestOrder + 1)
-  require (∀ t ∈ A.lemmas.filterMap Lemma.asTermination, t.group = group → t.order.shape = order.shape)
+  require (∀ t ∈ A.lemmas.filterMap Lemma.asTermination,
+    t.group = group → t.order.shape = order.shape)
     "a group's orders have different shapes"
   pure (.terminates ⟨m, group, place, order⟩)
 
@@ -74,7 +73,9 @@ def read (s : Signature) (tag : String) : Check Analysing := do
     let number ← readNatural
     let lemma ← expect "there is no such lemma" A.lemmas[number]?
     return { A with derivations := (number, ← shareAnswers s A.lemmas lemma) :: A.derivations }
-  | _ => return { A with claims := A.claims ++ [← readRest A.readLemma] }
+  | _ =>
+    let listed ← readRest (readChoice A.lemmas.zipIdx "there is no such lemma")
+    return { A with claims := A.claims ++ [listed] }
 
 def declaredModes : List ModeLemma := (A.lemmas.filterMap Lemma.asMode).filter (·.isDeclared)
 
@@ -99,12 +100,13 @@ def mixesTypesAndTerms (s : Signature) : Bool :=
 
 def finish (s : Signature) : Check Analysis := do
   require (A.derivations.isEmpty || !mixesTypesAndTerms s) "a term could hide in a type instance"
-  require (A.claims.all A.isClaim) "a claim lists the wrong lemmas"
-  require (A.declaredModes.all ([.mode ·] ∈ A.claims)) "a declared mode is not claimed"
+  require (A.claims.all (A.isClaim <| ·.map (·.1))) "a claim lists the wrong lemmas"
+  require (A.lemmas.zipIdx.all fun l => l.1.asMode.any (·.isDeclared) → [l] ∈ A.claims)
+    "a declared mode is not claimed"
   unless (A.derivations.map (·.1)).Nodup do giveUp "a lemma has two derivations"
   let derivations ← A.lemmas.zipIdx.mapM fun (lemma, number) =>
     return (lemma, ← expect "a lemma has no derivation" (A.derivations.lookup number))
-  pure ⟨derivations, A.claims.flatten⟩
+  pure ⟨derivations, A.claims.flatten.map (·.1)⟩
 
 end Analysing
 end Lollicert.Reader

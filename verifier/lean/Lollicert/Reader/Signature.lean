@@ -26,6 +26,10 @@ instance : Inhabited Declaration := ⟨"", .sort, .integer 0, none, .nothing, []
 
 def Declaration.arity (d : Declaration) : Nat := (d.typing.map (·.arguments.length)).getD 0
 
+/-- The mode with `*` for each type argument. -/
+def _root_.Lollicert.Mode.withOpenTypes (m : Mode) : Mode :=
+  { m with signs := m.signs.mapIdx fun i sign => if i < m.predicate.types then .any else sign }
+
 structure Signature where
   nodes : Array Node := #[]
   /-- The size of each node as a tree. -/
@@ -93,10 +97,9 @@ def readFirstOrder : Check Term := do s.firstOrder (← s.readTerm)
 def requireAtom (t : Term) : Check Unit :=
   require ((t.symbol.bind s.declarationOf).any (·.category = .predicate)) "a term is not an atom"
 
-/-- An atom whose variables are numbered from 0, in order. -/
+/-- A term whose variables are numbered from 0, in order. -/
 def readPattern : Check Term := do
   let t ← s.readFirstOrder
-  s.requireAtom t
   require (t.canonical = t) "an atom is not canonical"
   pure t
 
