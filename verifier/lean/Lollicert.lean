@@ -1,3 +1,4 @@
+import Lollicert.HigherOrder
 import Lollicert.Instances
 import Lollicert.Print
 import Lollicert.Verify
