@@ -28,11 +28,13 @@ pub use claims::subject;
 pub use evidence::{Derived, Evidence, ForwardLoop};
 pub use exhaustive::Tabulator;
 pub use explain::variable_name;
+pub use loops::endless::meaning;
 pub use measure::norm_name;
 pub use termination::audit;
 pub use termination::draft::Draft;
 pub use termination::ends::audit_claims;
 pub use termination::inference::{self, Root};
+pub use termination::survey::survey;
 pub use totality::block_records;
 
 use crate::bridge::limited;

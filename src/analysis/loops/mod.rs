@@ -5,15 +5,21 @@
 //! Taboch). `recurrence` guesses from such rules a set of calls that is never left, and the
 //! verifier's rule tests the guess. Unfolding `p X ← q X, p (s X)` with the fact `q _` gives
 //! `p X ← p (s X)` after two steps, and the set of all calls `p X`. `witness` then fills in the
-//! inputs, for the claim that `p z` loops.
+//! inputs, for the claim that `p z` loops. `slice` shows the part of the program that is to blame.
+//!
+//! `endless` finds the loops of Prolog that count, that pass cuts, or that fill a table.
 
+pub mod endless;
 pub mod forward;
 mod recurrence;
+mod slice;
+mod sorts;
 mod witness;
 
 pub use witness::Inhabitants;
 
 use super::audit::{Finding, Subject, in_time, variable_name};
+use super::termination::clauses::reachable;
 use super::termination::draft::Draft;
 use lollicert_verify::prover::horn::{
     Bindings, Closure, Kind, Numbering, Recurrence, derive, instance,
@@ -21,6 +27,7 @@ use lollicert_verify::prover::horn::{
 use lollicert_verify::prover::kernel::{Checked, Constant, Head, Node, Term};
 use recurrence::Binary;
 use rustc_hash::FxHashMap;
+use slice::Slice;
 use std::collections::BTreeMap;
 
 /// The values that are tried for an input that arithmetic needs.
@@ -328,8 +335,18 @@ fn confirm(
     if let Some((name, layer, steps)) = &recurrence.split {
         record.number(*name).term(*layer).list(steps);
     }
+    let mut reason = trace(subject, call, stem, recurrence)?;
+    if let Ok(procedures) = reachable(subject.mirror, call) {
+        let mut slice = Slice::default();
+        slice.derive(subject, call, stem);
+        let layered = recurrence.split.iter().map(|(_, _, steps)| steps);
+        for steps in layered.chain([&recurrence.cycle]) {
+            slice.derive(subject, recurrence.atom, steps);
+        }
+        reason.extend(slice.lines(subject, &procedures));
+    }
     Some(Finding {
-        reason: trace(subject, call, stem, recurrence)?,
+        reason,
         records: subject.restore(vec![record]),
     })
 }

@@ -4,8 +4,10 @@
 //! claim needs a call that fits its mode. So if `p ?0 ?1` loops and the mode is `p(+*)`, this finds
 //! the type of `?0`, invents a small term of that type, and gives `p z ?0`.
 
+use super::sorts::{Sorts, places};
 use crate::analysis::audit::Subject;
-use crate::logic::{Class, Head, Node, Program, Term};
+use crate::analysis::termination::clauses::reachable;
+use crate::logic::{Class, Head, Language, Node, Program, Term};
 use lollicert_verify::prover::horn::{self, Bindings};
 use lollicert_verify::prover::kernel;
 use rustc_hash::FxHashMap;
@@ -39,16 +41,34 @@ fn note_types(program: &mut Program, term: Term, types: &mut BTreeMap<u32, Term>
     Some(())
 }
 
-/// For a type and a depth, a closed term of that type that is no deeper.
-pub type Inhabitants = FxHashMap<(Term, u32), Option<Term>>;
+/// What the search for witnesses has found out.
+#[derive(Default)]
+pub struct Inhabitants {
+    /// For a type and a depth, a closed term of that type that is no deeper.
+    terms: FxHashMap<(Term, u32), Option<Term>>,
+    /// Of a Prolog program, whose one type says nothing.
+    sorts: Option<Sorts>,
+}
+
+/// In Prolog, a constant that the program has where the atom has this variable, or else 0.
+fn fitting_constant(subject: &mut Subject, atom: kernel::Term, name: u32) -> Option<kernel::Term> {
+    if subject.inhabitants.sorts.is_none() {
+        let procedures = reachable(subject.mirror, subject.call).ok()?;
+        subject.inhabitants.sorts = Some(Sorts::new(&subject.mirror.signature.terms, &procedures));
+    }
+    let terms = &mut subject.mirror.signature.terms;
+    let (sorts, place) = (subject.inhabitants.sorts.as_ref()?, places(terms, atom)[&name]);
+    let written = sorts.constants(place).next().filter(|_| !sorts.is_numeric(place));
+    Some(written.unwrap_or_else(|| terms.make(kernel::Node::Int(0))))
+}
 
 /// As [`invent`], but remembered.
 fn inhabitant(subject: &mut Subject, wanted: Term, depth: u32) -> Option<Term> {
-    if let Some(&known) = subject.inhabitants.get(&(wanted, depth)) {
+    if let Some(&known) = subject.inhabitants.terms.get(&(wanted, depth)) {
         return known;
     }
     let found = invent(subject, wanted, depth);
-    *subject.inhabitants.entry((wanted, depth)).or_insert(found)
+    *subject.inhabitants.terms.entry((wanted, depth)).or_insert(found)
 }
 
 /// A closed term of the type that is no deeper than `depth`. The first constructor that fits wins.
@@ -145,9 +165,13 @@ pub fn call(subject: &mut Subject, mut atom: kernel::Term) -> Option<(kernel::Te
             }
             name = earlier;
         }
-        let value = (0..=DEPTH).find_map(|depth| inhabitant(subject, types[&name], depth))?;
-        let value = subject.mirror.copy(subject.program, value);
-        let value = subject.mirror.signature.first_order(&[value]).ok()?[0];
+        let value = if subject.program.language == Language::Prolog {
+            fitting_constant(subject, atom, name)?
+        } else {
+            let value = (0..=DEPTH).find_map(|depth| inhabitant(subject, types[&name], depth))?;
+            let value = subject.mirror.copy(subject.program, value);
+            subject.mirror.signature.first_order(&[value]).ok()?[0]
+        };
         let terms = &mut subject.mirror.signature.terms;
         let values = (0..types.len() as u32).map(|it| {
             if it == name {

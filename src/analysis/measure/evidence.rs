@@ -10,7 +10,7 @@ use super::farkas::{Combination, combination};
 use super::patterns::{Patterns, Visit};
 use super::ranking::{Call, descent};
 use crate::analysis::termination::draft::Draft;
-use lollicert_verify::prover::horn::{Linear, Norms, Pattern, VALUE};
+use lollicert_verify::prover::horn::{Entry, Linear, Norms, Pattern, VALUE};
 use lollicert_verify::prover::kernel::Terms;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -48,7 +48,7 @@ impl Measured {
         goals: &[Linear],
     ) -> Option<Vec<Combination>> {
         let facts = visit.point.facts(terms, norms, &self.patterns.entries);
-        goals.iter().map(|goal| combination(goal, &facts)).collect()
+        goals.iter().map(|goal| combination(terms, goal, &facts)).collect()
     }
 
     /// Drops the relations that no descent rests on.
@@ -91,32 +91,10 @@ impl Measured {
         Some(())
     }
 
-    /// The norms that some rank or relation uses, in order.
-    pub fn norms(&self) -> Vec<usize> {
-        let patterns = self
-            .patterns
-            .entries
-            .iter()
-            .flat_map(|entry| entry.answers.iter().chain([&entry.call]));
-        let keys = patterns
-            .flat_map(|pattern| &pattern.forms)
-            .flat_map(|form| form.coefficients.keys());
-        BTreeSet::from_iter(keys.map(|&(norm, _)| norm).filter(|&norm| norm != VALUE))
-            .into_iter()
-            .collect()
-    }
-
     /// All but the closing `measured`.
     pub fn records(&self, terms: &Terms, norms: &Norms) -> Option<Vec<Draft>> {
-        let used = self.norms();
-        let mut records = Vec::new();
-        for &norm in &used {
-            let mut record = Draft::new("norm");
-            for (constant, weights) in &norms.weights[norm] {
-                record.number(constant.0).list(weights);
-            }
-            records.push(record);
-        }
+        let used = norms_used(&self.patterns.entries);
+        let mut records = write_norms("norm", norms, &used);
         for entry in &self.patterns.entries {
             records.push(pattern("calls", &entry.call, &used));
             records.extend(
@@ -142,11 +120,8 @@ impl Measured {
                         .map(|form| norms.substitute(terms, form, &visit.values))
                         .collect()
                 };
-                for Combination { scale, multipliers } in self.prove(terms, norms, visit, &goals)? {
-                    record.number(scale).count(multipliers.len());
-                    for (fact, multiplier) in multipliers {
-                        record.count(fact).number(multiplier);
-                    }
+                for proof in self.prove(terms, norms, visit, &goals)? {
+                    proof.fields().for_each(|it| _ = record.number(it));
                 }
             }
             records.push(record);
@@ -155,29 +130,56 @@ impl Measured {
     }
 }
 
-/// Norms are numbered by their positions in `used`.
+/// The norms that some rank or relation uses, in order.
+pub fn norms_used(entries: &[Entry]) -> Vec<usize> {
+    let patterns = (entries.iter()).flat_map(|entry| entry.answers.iter().chain([&entry.call]));
+    let forms = patterns.flat_map(|pattern| &pattern.forms);
+    let norms = forms.flat_map(|form| form.coefficients.keys().map(|&(norm, _)| norm));
+    Vec::from_iter(BTreeSet::from_iter(norms.filter(|&norm| norm != VALUE)))
+}
+
+/// A record for each norm that is used. Later ones number the norms by their positions in `used`.
+pub fn write_norms(tag: &str, norms: &Norms, used: &[usize]) -> Vec<Draft> {
+    let record = |&norm: &usize| {
+        let mut record = Draft::new(tag);
+        for (constant, weights) in &norms.weights[norm] {
+            record.number(constant.0).list(weights);
+        }
+        record
+    };
+    used.iter().map(record).collect()
+}
+
+pub fn written_bits(bits: u64, used: &[usize]) -> i64 {
+    // A term that is rigid in its value is ground, and that bit implies the others.
+    let ground = Norms::bit(VALUE);
+    let rigid_in = (0..used.len()).filter(|&number| bits & Norms::bit(used[number]) != 0);
+    let kept = if bits & ground != 0 {
+        ground
+    } else {
+        rigid_in.map(Norms::bit).sum()
+    };
+    kept.cast_signed()
+}
+
+pub fn write_form(record: &mut Draft, form: &Linear, used: &[usize]) {
+    record.number(form.constant).count(form.coefficients.len());
+    for (&(norm, name), &coefficient) in &form.coefficients {
+        record
+            .number(coefficient)
+            .count(used.binary_search(&norm).unwrap_or(VALUE))
+            .number(name);
+    }
+}
+
 fn pattern(tag: &'static str, pattern: &Pattern, used: &[usize]) -> Draft {
     let mut record = Draft::new(tag);
     record.term(pattern.atom);
     for &bits in &pattern.rigid {
-        // A term that is rigid in its value is ground, and that bit implies the others.
-        let ground = Norms::bit(VALUE);
-        let rigid_in = (0..used.len()).filter(|&number| bits & Norms::bit(used[number]) != 0);
-        let kept = if bits & ground != 0 {
-            ground
-        } else {
-            rigid_in.map(Norms::bit).sum()
-        };
-        record.number(kept.cast_signed());
+        record.number(written_bits(bits, used));
     }
     for form in &pattern.forms {
-        record.number(form.constant).count(form.coefficients.len());
-        for (&(norm, name), &coefficient) in &form.coefficients {
-            record
-                .number(coefficient)
-                .count(used.binary_search(&norm).unwrap_or(VALUE))
-                .number(name);
-        }
+        write_form(&mut record, form, used);
     }
     record
 }

@@ -4,15 +4,38 @@
 //! with the equations that define `size`. They are for a reader only, and no part of the
 //! certificate.
 
-use super::evidence::Measured;
+use super::evidence::norms_used;
 use crate::analysis::audit::{Subject, variable_name};
 use crate::syntax::linear_sum;
-use lollicert_verify::prover::horn::{Linear, Norms, VALUE};
+use lollicert_verify::prover::horn::{Entry, Linear, Norms, VALUE};
 use lollicert_verify::prover::kernel::Head;
 
-/// A line for each rank, then for each answer that has relations, then for each equation of a norm.
-pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec<String> {
-    let used = measured.norms();
+/// The summands of a form. Its constant has the empty name.
+fn summands(form: &Linear, norm_name: &dyn Fn(usize) -> String) -> Vec<(i64, String)> {
+    let sizes = form.coefficients.iter().map(|(&(norm, name), &times)| {
+        (times, format!("{}({})", norm_name(norm), variable_name(name)))
+    });
+    sizes.chain([(form.constant, String::new())]).collect()
+}
+
+/// `a - b ≥ 0` is shown as `a >= b`, so each side has the summands of one sign.
+pub fn inequality(form: &Linear, norm_name: &dyn Fn(usize) -> String) -> String {
+    let [above, below] = [1, -1].map(|sign: i64| {
+        let all = summands(form, norm_name).into_iter();
+        linear_sum(all.map(|(times, name)| (sign.saturating_mul(times).max(0), name)))
+    });
+    format!("{above} >= {below}")
+}
+
+/// A line for each rank, then the `others`, then a line for each answer that has relations, then
+/// for each equation of a norm.
+pub fn explain(
+    subject: &mut Subject,
+    entries: &[Entry],
+    norms: &Norms,
+    others: Vec<String>,
+) -> Vec<String> {
+    let used = norms_used(entries);
     let norm_name = |norm| {
         norm_name(
             norm,
@@ -20,19 +43,9 @@ pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec
             used.len(),
         )
     };
-    // The summands of a form. Its constant has the empty name.
-    let terms = |form: &Linear| -> Vec<(i64, String)> {
-        let sizes = form.coefficients.iter().map(|(&(norm, name), &times)| {
-            (
-                times,
-                format!("{}({})", norm_name(norm), variable_name(name)),
-            )
-        });
-        sizes.chain([(form.constant, String::new())]).collect()
-    };
     let mut ranks = Vec::new();
     let mut relations = Vec::new();
-    for entry in &measured.patterns.entries {
+    for entry in entries {
         // A constant layer only orders the entries, and would tell a reader nothing.
         let layers = entry
             .call
@@ -40,7 +53,7 @@ pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec
             .iter()
             .filter(|form| !form.coefficients.is_empty());
         let layers: Vec<_> = layers
-            .map(|form| linear_sum(terms(form).into_iter()))
+            .map(|form| linear_sum(summands(form, &norm_name).into_iter()))
             .collect();
         if !layers.is_empty() {
             ranks.push(format!(
@@ -52,21 +65,9 @@ pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec
         for answer in entry
             .answers
             .iter()
-            .filter(|answer| !answer.forms.is_empty())
+            .filter(|answer| answer.forms.iter().any(|form| !form.coefficients.is_empty()))
         {
-            // `a - b ≥ 0` is shown as `a >= b`, so each side has the summands of one sign.
-            let side = |form, sign: i64| {
-                linear_sum(
-                    terms(form)
-                        .into_iter()
-                        .map(|(times, name)| ((sign * times).max(0), name)),
-                )
-            };
-            let all: Vec<_> = answer
-                .forms
-                .iter()
-                .map(|form| format!("{} >= {}", side(form, 1), side(form, -1)))
-                .collect();
+            let all = Vec::from_iter(answer.forms.iter().map(|it| inequality(it, &norm_name)));
             relations.push(format!(
                 "an answer {} has {}",
                 subject.show(answer.atom),
@@ -74,10 +75,10 @@ pub fn explain(subject: &mut Subject, measured: &Measured, norms: &Norms) -> Vec
             ));
         }
     }
-    if ranks.is_empty() {
+    if ranks.is_empty() && others.is_empty() {
         ranks.push("no recursive call can be reached".to_owned());
     }
-    let mut lines = [ranks, relations].concat();
+    let mut lines = [ranks, others, relations].concat();
     for &norm in &used {
         for (&constant, weights) in &norms.weights[norm] {
             let terms = &mut subject.mirror.signature.terms;

@@ -3,22 +3,17 @@
 //! By Farkas's lemma, `g ≥ 0` follows from facts `fᵢ ≥ 0` if `g - Σ mᵢ·fᵢ` is plainly not negative,
 //! for some `mᵢ ≥ 0`. So `|C| - |A| ≥ 0` follows from `|C| - |A| - |B| ≥ 0` with `m = 1`, which
 //! leaves `|B|`. Each coefficient of that difference is linear in the multipliers, so a linear
-//! program finds them. It works in floating point, so its answer is rounded to integers and then
-//! checked exactly.
+//! program finds them.
 
-use super::polyhedron::gcd;
+use super::simplex::{LinearProgram, Ratio, Unknown, gcd};
 use lollicert_verify::prover::horn::{Linear, VALUE};
-use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
-use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
+use lollicert_verify::prover::kernel::Terms;
+use std::collections::BTreeMap;
 
-/// A value from the solver that is no greater than this is 0, apart from rounding.
-const NEGLIGIBLE: f64 = 1e-9;
-/// A value that is this close to an integer is taken for it.
-const TOLERANCE: f64 = 1e-4;
-/// The bound on the denominator of one value, and that on the common one of all.
-const LARGEST_DENOMINATOR: i64 = 2000;
-const COMMON_DENOMINATOR_LIMIT: i64 = 1 << 20;
+/// A proof leans on rounding to integers only where no multipliers will do without it.
+const COST_OF_ROUNDING: i128 = 1 << 24;
+/// The fuel for setting up each fact of a linear program.
+const FACT_STEPS: usize = 4;
 
 /// `scale · goal ≥ Σ multiplier · fact`
 pub struct Combination {
@@ -26,120 +21,147 @@ pub struct Combination {
     pub multipliers: Vec<(usize, i64)>,
 }
 
-/// A linear program, in floating point. Whoever asks checks its answer exactly.
-pub struct Unknowns(Problem);
+impl Combination {
+    /// The fields of a `proof`.
+    pub fn fields(&self) -> impl Iterator<Item = i64> {
+        let pairs = self.multipliers.iter();
+        let pairs = pairs.flat_map(|&(fact, multiplier)| [fact as i64, multiplier]);
+        [self.scale, self.multipliers.len() as i64]
+            .into_iter()
+            .chain(pairs)
+    }
+}
 
-impl Unknowns {
-    pub fn new() -> Self {
-        Unknowns(Problem::new(OptimizationDirection::Minimize))
+/// A linear program about forms.
+pub struct Unknowns<'a> {
+    terms: &'a Terms,
+    program: LinearProgram,
+}
+
+impl<'a> Unknowns<'a> {
+    pub fn new(terms: &'a Terms) -> Self {
+        Unknowns {
+            terms,
+            program: LinearProgram::default(),
+        }
     }
 
-    /// A new unknown between 0 and `greatest`. The program minimises the sum of costs times values.
-    pub fn add(&mut self, cost: f64, greatest: f64) -> Variable {
-        self.0.add_var(cost, (0.0, greatest))
+    /// A new unknown that is at least 0. The program minimises the sum of costs times values.
+    pub fn add(&mut self, cost: i128) -> Unknown {
+        self.program.unknown(cost)
+    }
+
+    /// A new unknown between 0 and 1.
+    pub fn add_fraction(&mut self, cost: i128) -> Unknown {
+        let unknown = self.add(cost);
+        self.program.demand(vec![(unknown, -1)], -1, false);
+        unknown
     }
 
     /// Demands that `known + Σ unknown · form` follow from the facts. Returns the multipliers.
     pub fn demand(
         &mut self,
         known: &Linear,
-        terms: &[(Variable, Linear)],
+        terms: &[(Unknown, Linear)],
         facts: &[Linear],
-        cost: f64,
-    ) -> Vec<Variable> {
-        let multipliers: Vec<Variable> = facts
-            .iter()
-            .map(|_| self.add(cost, f64::INFINITY))
-            .collect();
+        cost: i128,
+    ) -> Vec<Unknown> {
+        self.terms.fuel.spend(FACT_STEPS * (1 + facts.len()));
+        let multipliers = Vec::from_iter(facts.iter().map(|_| self.add(cost)));
         // The difference is `known`, plus each of these unknowns times its form and its sign.
-        let added = terms.iter().map(|(unknown, form)| (*unknown, form, 1.0));
-        let subtracted = multipliers
-            .iter()
-            .zip(facts)
-            .map(|(&it, fact)| (it, fact, -1.0));
-        let all: Vec<_> = added.chain(subtracted).collect();
+        let added = terms.iter().map(|(unknown, form)| (*unknown, form, 1));
+        let subtracted = (multipliers.iter().zip(facts)).map(|(&it, fact)| (it, fact, -1));
         // There is a row for each size that occurs, and under `None` one for the constant.
-        let forms = all.iter().map(|&(_, form, _)| form).chain([known]);
-        let sizes = forms.flat_map(|form| form.coefficients.keys());
-        let keys: BTreeSet<_> = sizes.map(Some).chain([None]).collect();
-        for key in keys {
-            let part = |form: &Linear| match key {
-                Some(key) => *form.coefficients.get(key).unwrap_or(&0) as f64,
-                None => form.constant as f64,
-            };
-            let mut row = BTreeMap::<Variable, f64>::new();
-            for &(unknown, form, sign) in &all {
-                *row.entry(unknown).or_default() += sign * part(form);
+        let keys = known.coefficients.keys().map(Some).chain([None]);
+        let mut rows = BTreeMap::from_iter(keys.map(|key| (key, BTreeMap::new())));
+        for (unknown, form, sign) in added.chain(subtracted) {
+            let parts = form.coefficients.iter().map(|(key, &it)| (Some(key), it));
+            for (key, factor) in parts.chain([(None, form.constant)]) {
+                let row = rows.entry(key).or_default();
+                *row.entry(unknown).or_default() += sign * i128::from(factor);
             }
-            row.retain(|_, factor| *factor != 0.0);
+        }
+        for (key, row) in rows {
+            let given = key.map_or(Some(&known.constant), |key| known.coefficients.get(key));
             // A size may be left over. A value may be negative, so it must cancel.
             let is_value = key.is_some_and(|&(norm, _)| norm >= VALUE);
-            let how = if is_value {
-                ComparisonOp::Eq
-            } else {
-                ComparisonOp::Ge
-            };
-            self.0.add_constraint(row, how, -part(known));
+            let factors = row.into_iter().filter(|it| it.1 != 0).collect();
+            let constant = -i128::from(given.copied().unwrap_or(0));
+            self.program.demand(factors, constant, is_value);
         }
         multipliers
     }
 
     /// The optimal values of some unknowns.
-    pub fn solve(mut self, wanted: &[Variable], time: Option<Duration>) -> Option<Vec<f64>> {
-        if let Some(time) = time {
-            self.0.set_time_limit(time);
-        }
-        let solution = self.0.solve().ok()?.into_solution().ok()?;
-        Some(
-            wanted
-                .iter()
-                .map(|&unknown| solution.var_value(unknown))
-                .collect(),
-        )
+    pub fn solve(self, wanted: &[Unknown]) -> Option<Vec<Ratio>> {
+        let values = self.program.solve(&self.terms.fuel)?;
+        Some(wanted.iter().map(|&unknown| values[unknown]).collect())
     }
 }
 
-/// Natural numbers in the same proportions, if there are small ones: 3 and 2 for 0.5 and 0.33333.
-pub fn proportional(values: &[f64]) -> Option<Vec<i64>> {
-    let positive = values.iter().copied().filter(|&value| value > NEGLIGIBLE);
-    let unit = positive.fold(1.0, f64::min);
-    let is_whole = |value: f64| (value - value.round()).abs() < TOLERANCE;
-    // The least common multiple of the denominators.
-    let mut common = 1;
-    for value in values.iter().map(|value| value / unit) {
-        let denominator =
-            (1..=LARGEST_DENOMINATOR).find(|&times| is_whole(value * times as f64))?;
-        common = common / gcd(common.into(), denominator.into()) as i64 * denominator;
-        if common >= COMMON_DENOMINATOR_LIMIT {
-            return None;
-        }
-    }
-    let scaled = |value: &f64| (value / unit * common as f64).round().max(0.0) as i64;
-    Some(values.iter().map(scaled).collect())
+/// The least natural numbers in the same proportions, if they fit: 3 and 2 for 1/2 and 1/3.
+pub fn proportional(values: &[Ratio]) -> Option<Vec<i64>> {
+    let multiple = |all: i128, &(_, it): &Ratio| (all / gcd(all, it)).checked_mul(it);
+    let common = values.iter().try_fold(1, multiple)?;
+    let whole = values.iter().map(|&(it, by)| it.checked_mul(common / by));
+    let whole: Vec<i128> = whole.collect::<Option<_>>()?;
+    let divisor = whole.iter().fold(0, |all, &it| gcd(all, it)).max(1);
+    let reduced = whole.into_iter().map(|it| (it / divisor).try_into().ok());
+    reduced.collect()
+}
+
+/// Whether a form has a value that no fact is about, so that nothing bounds it.
+fn is_unconstrained(form: &Linear, facts: &[Linear]) -> bool {
+    form.coefficients.iter().any(|(key, &factor)| {
+        let helps = |fact: &Linear| {
+            let own = fact.coefficients.get(key);
+            own.is_some_and(|own| own.signum() == factor.signum())
+        };
+        (factor < 0 || (factor > 0 && key.0 >= VALUE)) && !facts.iter().any(helps)
+    })
 }
 
 /// How `goal ≥ 0` follows from `facts ≥ 0`.
-pub fn combination(goal: &Linear, facts: &[Linear]) -> Option<Combination> {
+pub fn combination(terms: &Terms, goal: &Linear, facts: &[Linear]) -> Option<Combination> {
     if goal.follows(1, facts, &[]) {
         return Some(Combination {
             scale: 1,
             multipliers: Vec::new(),
         });
-    } else if facts.is_empty() {
+    } else if facts.is_empty() || is_unconstrained(goal, facts) {
         return None;
     }
-    let mut unknowns = Unknowns::new();
-    let multipliers = unknowns.demand(goal, &[], facts, 1.0);
-    let mut values = unknowns.solve(&multipliers, None)?;
+    let mut unknowns = Unknowns::new(terms);
+    let rounding = (unknowns.add(COST_OF_ROUNDING), Linear::constant(1));
+    let multipliers = unknowns.demand(goal, &[rounding], facts, 1);
+    let mut values = unknowns.solve(&multipliers)?;
     // The goal's own factor of 1 is scaled with the others.
-    values.push(1.0);
+    values.push((1, 1));
     let mut values = proportional(&values)?;
     let scale = values.pop()?;
-    let multipliers: Vec<_> = values
-        .into_iter()
-        .enumerate()
-        .filter(|&(_, value)| value > 0)
-        .collect();
+    let multipliers = Vec::from_iter(values.into_iter().enumerate().filter(|it| it.1 > 0));
     goal.follows(scale, facts, &multipliers)
         .then_some(Combination { scale, multipliers })
+}
+
+/// How the facts contradict each other.
+pub fn refutation(terms: &Terms, facts: &[Linear]) -> Option<Combination> {
+    combination(terms, &Linear::constant(-1), facts)
+}
+
+/// The greatest integer that the facts show a form to be at least. They must be consistent.
+pub fn least(terms: &Terms, form: &Linear, facts: &[Linear]) -> Option<i64> {
+    if is_unconstrained(form, facts) {
+        return None;
+    }
+    let mut unknowns = Unknowns::new(terms);
+    // The bound is the first of these less the second.
+    let parts = [-1, 1].map(|sign| (unknowns.add(sign.into()), Linear::constant(sign)));
+    unknowns.demand(form, &parts, facts, 0);
+    let values = unknowns.solve(&parts.map(|it| it.0))?;
+    let [(above, by), (below, under)] = values[..] else {
+        return None;
+    };
+    // One of them is 0. The other is rounded so that the bound goes up.
+    ((above + by - 1) / by - below / under).try_into().ok()
 }

@@ -2,8 +2,9 @@
 //!
 //! `patterns` finds the calls and answers that occur, with what is rigid in each of the `norms`.
 //! `ranking` then looks for ranks that fall along every call, with the help of the size `relations`
-//! of the answers.
+//! of the answers. `control` does the same for Prolog with cuts, integers and tables.
 
+pub mod control;
 mod evidence;
 mod explain;
 mod farkas;
@@ -12,11 +13,15 @@ mod patterns;
 mod polyhedron;
 mod ranking;
 mod relations;
+mod simplex;
 mod unbounded;
 
-pub use patterns::Precision;
+pub use evidence::write_form;
+pub use farkas::combination;
+pub use patterns::{Precision, generalise};
+pub use unbounded::variable_names;
 
-pub use explain::norm_name;
+pub use explain::{inequality, norm_name};
 
 use super::audit::{Finding, Subject};
 use super::termination::draft::Draft;
@@ -63,6 +68,7 @@ impl Patterns {
         let mut had_any = false;
         for visit in self.visits.iter_mut().flatten() {
             had_any |= !std::mem::take(&mut visit.point.computed).is_empty();
+            visit.bounds.clear();
         }
         had_any
     }
@@ -168,7 +174,7 @@ pub fn prove(subject: &mut Subject, precision: Precision) -> Checked<Result<Find
         .text(&subject.signs())
         .count(0);
     records.push(claim);
-    let reason = explain::explain(subject, &measured, &norms);
+    let reason = explain::explain(subject, &measured.patterns.entries, &norms, Vec::new());
     Ok(Ok(Finding {
         reason,
         records: subject.restore(records),

@@ -4,10 +4,12 @@
 //! from `node (node A B) C` to `node A (node B C)`. The variation that counts the first argument of
 //! `node` twice does. Implicit arguments never count.
 
+use super::control::Nest;
+use crate::analysis::termination::clauses::{Procedures, goals};
 use crate::bridge::Mirror;
 use crate::logic::{self, Program};
 use lollicert_verify::prover::horn::{MOST_NORMS, Norms, Weights};
-use lollicert_verify::prover::kernel::{Checked, Class, Constant, Term};
+use lollicert_verify::prover::kernel::{Checked, Class, Constant, Node, Signature, Term};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -47,6 +49,57 @@ pub fn constructors(mirror: &mut Mirror, call: Term) -> Checked<BTreeMap<Constan
         }
     }
     Ok(found)
+}
+
+/// The position of list length among the candidates, unless it is the same as term size.
+const LENGTH: usize = 1;
+
+/// Each constructor in some Prolog clauses, with its number of arguments. Those that only a
+/// primitive or a comparison is given are left out.
+pub fn prolog_constructors(
+    signature: &Signature,
+    procedures: &Procedures,
+) -> BTreeMap<Constant, usize> {
+    let terms = &signature.terms;
+    let mut pending = Vec::new();
+    for procedure in procedures.values() {
+        pending.extend(procedure.rules.iter().map(|rule| rule.head));
+        let has_data = |&it: &Term| matches!(terms.node(it), Node::Root(..) | Node::Equal(..));
+        pending.extend(goals(terms, procedure).into_iter().filter(has_data));
+    }
+    let mut found = BTreeMap::new();
+    let mut seen = FxHashSet::default();
+    while let Some(term) = pending.pop() {
+        if let Some((constant, arguments)) = terms.as_constant(term)
+            && signature[constant].class == Class::Constructor
+        {
+            found.insert(constant, arguments.len());
+        }
+        terms.for_each_part(term, |part, _| pending.extend(seen.insert(part).then_some(part)));
+    }
+    found
+}
+
+/// Term size, length, and a length that is rigid only if that of each element is too.
+pub fn nested(
+    mirror: &Mirror,
+    candidates: &Norms,
+    arities: &BTreeMap<Constant, usize>,
+) -> (Norms, Vec<Nest>) {
+    let inner = LENGTH.min(candidates.weights.len() - 1);
+    let mut norms = Norms::default();
+    norms.note_constants(&mirror.signature);
+    for norm in (0..=inner).chain([inner]) {
+        norms.push(candidates.weights[norm].clone());
+    }
+    let mut nests = Vec::new();
+    for (&constant, &arity) in arities {
+        for position in 0..arity.saturating_sub(1) {
+            norms.nest(inner + 1, (constant, position), inner);
+            nests.push((inner + 1, (constant, position), inner));
+        }
+    }
+    (norms, nests)
 }
 
 /// The likeliest come first.

@@ -11,16 +11,16 @@ use crate::analysis::audit::in_time;
 use crate::bridge::{Mirror, too_large};
 use crate::limits::Deadline;
 use lollicert_verify::prover::horn::{
-    Closure, Entry, GROUND, Norms, Path, Pattern, ProgramPoint, Rigidity, Visitor, matching, walk,
+    Closure, Entry, GROUND, Linear, Norms, Path, Pattern, ProgramPoint, Rigidity, Visitor, matching, walk,
 };
 use lollicert_verify::prover::kernel::{Checked, Head, Node, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-const MOST_ENTRIES: usize = 2000;
+pub const MOST_ENTRIES: usize = 2000;
 /// A predicate with more rules has one pattern for all its answers.
-const MOST_CASES: usize = 8;
+pub const MOST_CASES: usize = 8;
 /// Integers from 0 to this are kept apart like constants, since they often name a state.
 const GREATEST_TAG: i64 = 9;
 /// How many pairs a generalisation looks through for one step of fuel.
@@ -54,6 +54,8 @@ pub struct Visit {
     pub target: usize,
     /// The values of that pattern's variables.
     pub values: Vec<Term>,
+    /// What is known there of the values of integers.
+    pub bounds: Vec<Linear>,
 }
 
 /// The first entry covers the first call.
@@ -65,7 +67,7 @@ pub struct Patterns {
 
 /// A part of the key of a call.
 #[derive(PartialEq, Eq, Hash)]
-enum Token {
+pub enum Token {
     Term(Term),
     Head(Head),
     Rigid(Rigidity),
@@ -97,27 +99,23 @@ struct PointCollector<'a> {
     points: Vec<(Key, ProgramPoint, Option<WrittenCall>)>,
 }
 
-impl PointCollector<'_> {
-    /// Adds the heads of a term down to `depth`, and below that only what is rigid.
-    fn outline(
-        &self,
-        terms: &Terms,
-        term: Term,
-        depth: u32,
-        known: &[Rigidity],
-        tokens: &mut Vec<Token>,
-    ) {
-        match terms.node(term) {
-            Node::Root(head @ Head::Const(_), spine) if depth > 0 => {
-                tokens.push(Token::Head(head));
-                terms
-                    .arguments(spine)
-                    .iter()
-                    .for_each(|&part| self.outline(terms, part, depth - 1, known, tokens));
+/// Adds the heads of a term at a point down to a depth, and below that only what is rigid.
+pub fn outline(
+    terms: &Terms,
+    norms: &Norms,
+    point: &ProgramPoint,
+    (term, depth): (Term, u32),
+    tokens: &mut Vec<Token>,
+) {
+    match terms.node(term) {
+        Node::Root(head @ Head::Const(_), spine) if depth > 0 => {
+            tokens.push(Token::Head(head));
+            for &part in terms.arguments(spine) {
+                outline(terms, norms, point, (part, depth - 1), tokens);
             }
-            Node::Int(0..=GREATEST_TAG) if depth > 0 => tokens.push(Token::Term(term)),
-            _ => tokens.push(Token::Rigid(self.table.norms.rigidity(terms, term, known))),
         }
+        Node::Int(0..=GREATEST_TAG) if depth > 0 => tokens.push(Token::Term(term)),
+        _ => tokens.push(Token::Rigid(norms.rigidity(terms, term, &point.rigid))),
     }
 }
 
@@ -135,13 +133,8 @@ impl Visitor for PointCollector<'_> {
         if precision.by_literal {
             tokens.extend([atom.0, path.rule.head].map(Token::Term));
         }
-        self.outline(
-            &path.signature.terms,
-            point.atom,
-            precision.depth + 1,
-            &point.rigid,
-            &mut tokens,
-        );
+        let whole = (point.atom, precision.depth + 1);
+        outline(&path.signature.terms, norms, &point, whole, &mut tokens);
         let callee = numbers.get(&tokens).copied();
         let written = WrittenCall {
             head: path.rule.head,
@@ -176,7 +169,7 @@ impl Visitor for PointCollector<'_> {
 
 /// The most specific generalisation. `pairs` gets the two subterms that each of its variables
 /// stands for.
-fn generalise(terms: &mut Terms, left: Term, right: Term, pairs: &mut Vec<(Term, Term)>) -> Term {
+pub fn generalise(terms: &mut Terms, left: Term, right: Term, pairs: &mut Vec<(Term, Term)>) -> Term {
     terms.fuel.spend(1 + pairs.len() / PAIRS_PER_STEP);
     match (terms.as_constant(left), terms.as_constant(right)) {
         _ if left == right && terms.parameters(left) == 0 => left,
@@ -204,29 +197,37 @@ fn generalise(terms: &mut Terms, left: Term, right: Term, pairs: &mut Vec<(Term,
 }
 
 /// The most specific pattern that covers a point.
-fn exact(terms: &Terms, point: &ProgramPoint) -> Pattern {
+pub fn exact(terms: &Terms, point: &ProgramPoint) -> Pattern {
     Pattern {
         atom: point.atom,
         rigid: point.rigid[..terms.parameters(point.atom) as usize].to_vec(),
+        kinds: Vec::new(),
         forms: Vec::new(),
     }
 }
 
-/// Makes the pattern cover the point, and says whether that changed it.
-fn cover(terms: &mut Terms, norms: &Norms, pattern: &mut Pattern, point: &ProgramPoint) -> bool {
+/// Makes the pattern cover the point. Returns what each of its variables stands for, in the old
+/// pattern and at the point.
+pub fn cover(
+    terms: &mut Terms,
+    norms: &Norms,
+    pattern: &mut Pattern,
+    point: &ProgramPoint,
+) -> Vec<(Term, Term)> {
     let mut pairs = Vec::new();
-    let atom = generalise(terms, pattern.atom, point.atom, &mut pairs);
+    pattern.atom = generalise(terms, pattern.atom, point.atom, &mut pairs);
     let both = |&(old, new): &_| {
         norms.rigidity(terms, old, &pattern.rigid) & norms.rigidity(terms, new, &point.rigid)
     };
-    let wider = Pattern {
-        atom,
-        rigid: pairs.iter().map(both).collect(),
-        forms: Vec::new(),
-    };
-    let has_changed = wider != *pattern;
-    *pattern = wider;
-    has_changed
+    pattern.rigid = pairs.iter().map(both).collect();
+    pairs
+}
+
+/// Makes the pattern cover the point, and says whether that changed it.
+fn widen(terms: &mut Terms, norms: &Norms, pattern: &mut Pattern, point: &ProgramPoint) -> bool {
+    let old = pattern.clone();
+    cover(terms, norms, pattern, point);
+    *pattern != old
 }
 
 impl PatternTable<'_> {
@@ -282,7 +283,7 @@ impl PatternTable<'_> {
                         }
                         if callee == self.entries.len() {
                             self.add(exact(terms, &point));
-                        } else if !cover(terms, self.norms, &mut self.entries[callee].call, &point)
+                        } else if !widen(terms, self.norms, &mut self.entries[callee].call, &point)
                         {
                             continue;
                         }
@@ -291,7 +292,7 @@ impl PatternTable<'_> {
                     Key::Exit(key) => {
                         let answers = &mut self.entries[entry].answers;
                         match self.exits[entry].iter().position(|&known| known == key) {
-                            Some(at) if !cover(terms, self.norms, &mut answers[at], &point) => {
+                            Some(at) if !widen(terms, self.norms, &mut answers[at], &point) => {
                                 continue;
                             }
                             Some(_) => {}
@@ -339,7 +340,9 @@ impl PatternTable<'_> {
                 }
                 let values = matching(&mirror.signature.terms, pattern.atom, point.atom)
                     .expect("the table is closed");
+                let bounds = |&goal| self.norms.bounds(&mirror.signature.terms, goal);
                 own.push(Visit {
+                    bounds: point.computed.iter().flat_map(bounds).collect(),
                     point,
                     written,
                     is_call: matches!(key, Key::Call(_)),
@@ -381,6 +384,7 @@ pub fn patterns(
     table.add(Pattern {
         atom: call,
         rigid,
+        kinds: Vec::new(),
         forms: Vec::new(),
     });
     table.close(mirror, deadline)?;

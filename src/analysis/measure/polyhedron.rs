@@ -7,11 +7,13 @@
 //! Coordinate 0 of a constraint is its constant. That of a generator is positive for a point and 0
 //! for a ray.
 
+use super::simplex::gcd;
+
 pub type Vector = Vec<i64>;
 
 /// More generators than this would make a step slow.
 const MOST_RAYS: usize = 128;
-/// Larger numbers come only from relations that do not converge, and the LP solver cannot use them.
+/// Larger numbers come only from relations that do not converge.
 const LARGEST: i128 = 1 << 16;
 
 pub fn dot(left: &[i64], right: &[i64]) -> i128 {
@@ -19,10 +21,6 @@ pub fn dot(left: &[i64], right: &[i64]) -> i128 {
         .zip(right)
         .map(|(&a, &b)| i128::from(a) * i128::from(b))
         .sum()
-}
-
-pub fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a.abs() } else { gcd(b, a % b) }
 }
 
 /// The smallest integer vector of the same direction, unless that is large.

@@ -30,8 +30,13 @@ const MOST_CALLS_APART: usize = 8;
 /// Where one call is singled out, only the likeliest norms are worth their time.
 const MOST_NORMS_APART: usize = 2;
 
-/// Lowering a call is worth 1, so small coefficients only break ties.
-const COST_OF_A_COEFFICIENT: f64 = 0.001;
+/// The same for a layer of values, once the calls are split into cases.
+const MOST_CASES_APART: usize = 48;
+/// How many layers of one rank may fall without a bound.
+const MOST_PHASES: usize = 3;
+
+/// A coefficient costs 1, so small ones only break ties.
+const WORTH_OF_A_FALL: i128 = 1000;
 /// The fuel for each call in a linear program: so much, and so much more for each call beside it.
 const CALL_STEPS: usize = 200;
 const CALL_PAIR_STEPS: usize = 20;
@@ -46,6 +51,9 @@ enum Means {
     /// Negative coefficients too, if the facts keep the layer above 0 at every call, or at the one
     /// that lowers it.
     Bounds(Option<Call>),
+    /// Negative coefficients and no bound. Such a layer ends up below 0 for good, which later
+    /// layers may assume.
+    Phase,
 }
 
 /// The ranks so far.
@@ -60,6 +68,10 @@ pub struct Ranking<'a> {
     pub ranks: Vec<Vec<Linear>>,
     /// The layer at which each call lowers the rank.
     pub strict: BTreeMap<Call, usize>,
+    /// Whether the evidence may argue by cases.
+    pub has_cases: bool,
+    /// For each call, the layers that are known to be below 0 there, as facts.
+    phases: BTreeMap<Call, Vec<Linear>>,
 }
 
 impl<'a> Ranking<'a> {
@@ -81,6 +93,8 @@ impl<'a> Ranking<'a> {
             relations,
             ranks,
             strict: BTreeMap::new(),
+            has_cases: false,
+            phases: BTreeMap::new(),
         }
     }
 
@@ -136,17 +150,25 @@ impl<'a> Ranking<'a> {
     /// The means and the norms to try for a layer, the cheapest first.
     fn choices(&self, calls: &[Call]) -> Vec<(Means, usize)> {
         let norms = 0..self.norms.weights.len();
-        let mut choices = Vec::new();
-        for means in [Means::Sizes, Means::Relations] {
-            choices.extend(norms.clone().map(|norm| (means, norm)));
-        }
         let with_values = || [VALUE].into_iter().chain(norms.clone());
-        choices.extend(with_values().map(|norm| (Means::Bounds(None), norm)));
-        if (2..=MOST_CALLS_APART).contains(&calls.len()) {
-            for &call in calls {
-                let likeliest = with_values().take(1 + MOST_NORMS_APART);
-                choices.extend(likeliest.map(|norm| (Means::Bounds(Some(call)), norm)));
+        let apart = |norm| calls.iter().map(move |&it| (Means::Bounds(Some(it)), norm));
+        let mut choices = Vec::from_iter(norms.clone().map(|norm| (Means::Sizes, norm)));
+        if self.has_cases {
+            choices.push((Means::Bounds(None), VALUE));
+            if (2..=MOST_CASES_APART).contains(&calls.len()) {
+                choices.extend(apart(VALUE));
             }
+        }
+        choices.extend(norms.clone().map(|norm| (Means::Relations, norm)));
+        let others = || with_values().skip(self.has_cases.into());
+        choices.extend(others().map(|norm| (Means::Bounds(None), norm)));
+        if (2..=MOST_CALLS_APART).contains(&calls.len()) {
+            let likeliest = others().filter(|&norm| norm == VALUE || norm < MOST_NORMS_APART);
+            choices.extend(likeliest.flat_map(apart));
+        }
+        let phases = calls.iter().filter_map(|call| self.phases.get(call));
+        if self.has_cases && phases.map(Vec::len).all(|count| count < MOST_PHASES) {
+            choices.push((Means::Phase, VALUE));
         }
         choices
     }
@@ -163,11 +185,11 @@ impl<'a> Ranking<'a> {
             let facts: Vec<Vec<Linear>> = if means == Means::Sizes {
                 vec![Vec::new(); calls.len()]
             } else if norm == VALUE {
-                let bounds = |&goal| self.norms.bounds(self.terms, goal);
-                visits
-                    .iter()
-                    .map(|visit| visit.point.computed.iter().flat_map(bounds).collect())
-                    .collect()
+                let bounds = |call: &Call| {
+                    let phases = self.phases.get(call).map_or(&[][..], Vec::as_slice);
+                    [&self.visit(*call).bounds, phases].concat()
+                };
+                calls.iter().map(bounds).collect()
             } else {
                 self.relations[norm]
                     .learn(visits.iter().map(|visit| &visit.point), self.deadline)?;
@@ -184,13 +206,19 @@ impl<'a> Ranking<'a> {
                 continue;
             };
             let Some(lowering) = self
-                .lowering(&layer, calls, &facts)
+                .lowering(&layer, calls, &facts, means)
                 .filter(|it| !it.is_empty())
             else {
                 continue;
             };
             for call in lowering {
-                self.strict.insert(call, self.ranks[call.0].len());
+                if means == Means::Phase {
+                    let caller = &self.visit(call).point.caller;
+                    let before = self.norms.substitute(self.terms, &layer[&call.0], caller);
+                    self.phases.entry(call).or_default().push(before.negated());
+                } else {
+                    self.strict.insert(call, self.ranks[call.0].len());
+                }
             }
             for (entry, form) in layer {
                 self.ranks[entry].push(form);
@@ -209,24 +237,18 @@ impl<'a> Ranking<'a> {
         norm: usize,
         means: Means,
     ) -> Option<BTreeMap<usize, Linear>> {
-        let signs: &[i64] = if let Means::Bounds(_) = means {
+        let signs: &[i64] = if let Means::Bounds(_) | Means::Phase = means {
             &[1, -1]
         } else {
             &[1]
         };
-        let mut unknowns = Unknowns::new();
+        let mut unknowns = Unknowns::new(self.terms);
         let zero = Linear::default();
         // Each entry's form is a sum of unknown multiples of these: a constant, or the size of a
         // rigid variable.
         let mut parts = BTreeMap::new();
         let bit = Norms::bit(norm);
-        let cost = |form: &Linear| {
-            if norm == VALUE && form.constant > 0 {
-                0.0
-            } else {
-                COST_OF_A_COEFFICIENT
-            }
-        };
+        let cost = |form: &Linear| i128::from(norm != VALUE || form.constant == 0);
         for &entry in group {
             let rigid = (0..)
                 .zip(&self.patterns.entries[entry].call.rigid)
@@ -241,7 +263,7 @@ impl<'a> Ranking<'a> {
                 .chain([Linear::constant(1)]);
             parts.insert(
                 entry,
-                Vec::from_iter(forms.map(|form| (unknowns.add(cost(&form), f64::INFINITY), form))),
+                Vec::from_iter(forms.map(|form| (unknowns.add(cost(&form)), form))),
             );
         }
         for (&call, facts) in calls.iter().zip(facts) {
@@ -260,20 +282,17 @@ impl<'a> Ranking<'a> {
             let before: Vec<_> = at(&call.0, &visit.point.caller, 1).collect();
             let may_fall = !matches!(means, Means::Bounds(Some(only)) if only != call);
             if may_fall && matches!(means, Means::Bounds(_)) {
-                unknowns.demand(&zero, &before, facts, 0.0);
+                unknowns.demand(&zero, &before, facts, 0);
             }
             // How far this call lowers the layer, up to 1. Its cost is negative, so it is
             // maximised.
-            let fall = (
-                unknowns.add(-1.0, u8::from(may_fall).into()),
-                Linear::constant(-1),
-            );
+            let fall = may_fall.then(|| unknowns.add_fraction(-WORTH_OF_A_FALL));
             let drop: Vec<_> = before
                 .into_iter()
                 .chain(at(&visit.target, &visit.values, -1))
-                .chain([fall])
+                .chain(fall.map(|it| (it, Linear::constant(-1))))
                 .collect();
-            unknowns.demand(&zero, &drop, facts, 0.0);
+            unknowns.demand(&zero, &drop, facts, 0);
         }
         let wanted: Vec<_> = parts
             .values()
@@ -281,7 +300,7 @@ impl<'a> Ranking<'a> {
             .map(|&(unknown, _)| unknown)
             .collect();
         let mut values =
-            proportional(&unknowns.solve(&wanted, self.deadline.remaining())?)?.into_iter();
+            proportional(&unknowns.solve(&wanted)?)?.into_iter();
         let layer = parts.iter().map(|(&entry, parts)| {
             let mut sum = parts
                 .iter()
@@ -295,12 +314,13 @@ impl<'a> Ranking<'a> {
         Some(layer.collect())
     }
 
-    /// The calls that lower a layer, in exact arithmetic, if none raises it.
+    /// The calls that lower a layer, if none raises it.
     fn lowering(
         &self,
         layer: &BTreeMap<usize, Linear>,
         calls: &[Call],
         facts: &[Vec<Linear>],
+        means: Means,
     ) -> Option<Vec<Call>> {
         let mut lowering = Vec::new();
         for (&call, facts) in calls.iter().zip(facts) {
@@ -317,7 +337,9 @@ impl<'a> Ranking<'a> {
             let holds = |is_strict| {
                 goals(is_strict)
                     .iter()
-                    .all(|goal| combination(goal, facts).is_some())
+                    // The bound comes second.
+                    .take(if means == Means::Phase { 1 } else { 2 })
+                    .all(|goal| combination(self.terms, goal, facts).is_some())
             };
             if holds(true) {
                 lowering.push(call);

@@ -17,6 +17,19 @@ pub fn unbounded(subject: &mut Subject, visit: &Visit) -> Diagnostic {
         .point
         .clause
         .map_or(subject.family, |it| Constant(it.0));
+    let name = variable_names(program, clause);
+    let clause = &program[clause];
+    let naming = Naming {
+        parameter: &name,
+        ..Naming::default()
+    };
+    let [head, literal] = [head, literal].map(|it| abridged(&show(program, it, naming)));
+    let message = format!("no measure falls from `{head}` to the recursive call `{literal}`");
+    Diagnostic::warning(clause.outline.span, message)
+}
+
+/// What a clause calls each variable of its rules.
+pub fn variable_names(program: &Program, clause: Constant) -> impl Fn(u32) -> String {
     let clause = &program[clause];
     let mut binders = Vec::new();
     add_binders(
@@ -25,17 +38,10 @@ pub fn unbounded(subject: &mut Subject, visit: &Visit) -> Diagnostic {
         Some(&clause.outline),
         &mut binders,
     );
-    let name = |number: u32| match binders.get(number as usize) {
+    move |number: u32| match binders.get(number as usize) {
         Some(&Some(name)) => program.symbols[name].to_owned(),
         _ => "_".to_owned(),
-    };
-    let naming = Naming {
-        parameter: &name,
-        ..Naming::default()
-    };
-    let [head, literal] = [head, literal].map(|it| abridged(&show(program, it, naming)));
-    let message = format!("no measure falls from `{head}` to the recursive call `{literal}`");
-    Diagnostic::warning(clause.outline.span, message)
+    }
 }
 
 /// The names of a formula's variables, in the order in which the verifier's Horn rules number
@@ -64,6 +70,13 @@ fn add_binders(
             add_part(0, left);
             add_part(1, right);
         }
+        Node::If(a, b, c) | Node::SoftIf(a, b, c) => {
+            for (index, part) in [a, b, c].into_iter().enumerate() {
+                add_part(index, part);
+            }
+        }
+        Node::Findall(_, goal, _) => add_part(1, goal),
+        Node::Captured(goal, _) => add_part(0, goal),
         Node::Bang(body) | Node::Affine(body) | Node::Once(body) => add_part(0, body),
         _ => {}
     }

@@ -2,7 +2,7 @@
 //!
 //! There are three techniques. `measure` proves that the calls of a Horn predicate end, by linear
 //! measures, and `loops` unfolds its clauses in search of a call that comes back. These two take
-//! turns, the quickest attempts first, as [`SCHEDULE`] lists them. `inference` looks for the
+//! turns, the quickest attempts first, as `schedule` lists them. `inference` looks for the
 //! subterm orders that a person could have written, and covers forward rules too.
 //!
 //! Given `app([H|T], L, [H|R]) :- app(T, L, R).`, the first measure shows that `app(i,o,o)` ends,
@@ -11,9 +11,11 @@
 //! No technique is trusted: a `YES` or a `NO` whose evidence the verifier does not accept becomes
 //! a `MAYBE`.
 
+use super::clauses::{Dialect, dialect};
 use super::draft::Draft;
-use crate::analysis::loops::{Inhabitants, Unfolding};
-use crate::analysis::measure::{self, Precision};
+use super::schedule::{Attempt, Turn, schedule};
+use crate::analysis::loops::{Inhabitants, Unfolding, endless};
+use crate::analysis::measure;
 use crate::analysis::{Evidence, Root, inference};
 use crate::bridge::{Mirror, limited, mirrored};
 use crate::certificate::Writer;
@@ -31,63 +33,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use std::collections::BTreeSet;
 use std::fmt;
-
-#[derive(Clone, Copy)]
-enum Attempt {
-    Measure(Precision),
-    /// Goes on from where the last unfolding stopped.
-    Unfold,
-}
-
-// Budgets count the verifier's steps and not seconds, so that a verdict does not depend on the
-// machine. Most loops are shallow, so the first search for one is too short to delay a proof.
-const SHORT_UNFOLDING_STEPS: u64 = 300_000;
-const MEDIUM_UNFOLDING_STEPS: u64 = 3_000_000;
-const LONG_UNFOLDING_STEPS: u64 = 30_000_000;
-/// The coarse measures find most proofs, so they get enough for a large program.
-const COARSE_MEASURE_STEPS: u64 = 30_000_000;
-/// The fine ones multiply the call patterns, and seldom succeed late.
-const FINE_MEASURE_STEPS: u64 = 10_000_000;
-
-const COARSEST: Precision = Precision {
-    depth: 0,
-    by_literal: false,
-    by_rule: false,
-};
-const BY_LITERAL: Precision = Precision {
-    by_literal: true,
-    ..COARSEST
-};
-const BY_LITERAL_AND_RULE: Precision = Precision {
-    by_rule: true,
-    ..BY_LITERAL
-};
-const SHALLOW_TERMS: Precision = Precision {
-    depth: 1,
-    ..BY_LITERAL_AND_RULE
-};
-const DEEPER_TERMS: Precision = Precision {
-    depth: 2,
-    ..COARSEST
-};
-const DEEPEST_TERMS: Precision = Precision {
-    depth: 4,
-    by_rule: true,
-    ..COARSEST
-};
-
-/// The attempts in order, each with its budget.
-const SCHEDULE: [(Attempt, u64); 9] = [
-    (Attempt::Unfold, SHORT_UNFOLDING_STEPS),
-    (Attempt::Measure(COARSEST), COARSE_MEASURE_STEPS),
-    (Attempt::Measure(BY_LITERAL), COARSE_MEASURE_STEPS),
-    (Attempt::Unfold, MEDIUM_UNFOLDING_STEPS),
-    (Attempt::Measure(BY_LITERAL_AND_RULE), FINE_MEASURE_STEPS),
-    (Attempt::Measure(SHALLOW_TERMS), FINE_MEASURE_STEPS),
-    (Attempt::Measure(DEEPER_TERMS), FINE_MEASURE_STEPS),
-    (Attempt::Measure(DEEPEST_TERMS), FINE_MEASURE_STEPS),
-    (Attempt::Unfold, LONG_UNFOLDING_STEPS),
-];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "UPPERCASE")]
@@ -191,6 +136,9 @@ impl Subject<'_> {
     }
 }
 
+/// The attempts for a dialect.
+type Schedule = fn(Option<Dialect>) -> Vec<Turn>;
+
 /// A root that has no verdict yet.
 struct Open {
     family: Constant,
@@ -218,7 +166,7 @@ impl Open {
         &mut self,
         program: &mut Program,
         mirror: &mut Mirror,
-        (attempt, steps): (Attempt, u64),
+        (attempt, steps): Turn,
         deadline: &Deadline,
     ) -> Option<Finding> {
         let found = mirror.within(steps, |mirror| {
@@ -232,10 +180,13 @@ impl Open {
                 inputs: &self.inputs,
                 inhabitants: Inhabitants::default(),
             };
-            let Attempt::Measure(precision) = attempt else {
-                return self.unfolding.search(&mut subject);
+            let proof = match attempt {
+                Attempt::Unfold => return self.unfolding.search(&mut subject),
+                Attempt::Try(count) => return endless::search(&mut subject, count),
+                Attempt::Measure(precision) => measure::prove(&mut subject, precision)?,
+                Attempt::Bound(plan) => measure::control::prove(&mut subject, plan)?,
             };
-            match measure::prove(&mut subject, precision)? {
+            match proof {
                 Ok(proof) => Ok(Some(proof)),
                 Err(why) => {
                     self.unbounded.get_or_insert(why);
@@ -244,7 +195,7 @@ impl Open {
             }
         });
         found.unwrap_or_else(|Rejection(why)| {
-            if let Attempt::Measure(_) = attempt {
+            if let Attempt::Measure(_) | Attempt::Bound(_) = attempt {
                 self.obstacle.get_or_insert(why);
             }
             None
@@ -327,21 +278,30 @@ impl Audit {
     fn settle(
         &mut self,
         program: &mut Program,
+        mirror: &mut Mirror,
         roots: Vec<Root>,
+        schedule: Schedule,
         deadline: &Deadline,
     ) -> Vec<Open> {
         let mut open = Vec::from_iter(roots.into_iter().map(Open::new));
-        let mut mirror = Mirror::default();
         if open.is_empty() || mirror.update(program).is_err() {
             return open;
         }
-        for turn in SCHEDULE {
+        let is_prolog = program.language == Language::Prolog;
+        let dialects = open.iter().filter(|_| is_prolog).filter_map(|root| {
+            let found = mirror.until(deadline, |mirror| {
+                let call = mirror.most_general(mirrored(root.family), root.inputs.len());
+                dialect(mirror, call).ok()
+            });
+            found.ok().flatten()
+        });
+        for turn in schedule(dialects.max()) {
             for mut root in std::mem::take(&mut open) {
-                let Some(finding) = root.attempt(program, &mut mirror, turn, deadline) else {
+                let Some(finding) = root.attempt(program, mirror, turn, deadline) else {
                     open.push(root);
                     continue;
                 };
-                if let (Attempt::Unfold, _) = turn {
+                if let (Attempt::Unfold | Attempt::Try(_), _) = turn {
                     *self = Audit::new(Verdict::No, finding.reason);
                     self.records = finding.records;
                     return Vec::new();
@@ -366,10 +326,27 @@ impl Audit {
         }
     }
 
-    fn stop_at(&mut self, limit: String) {
+    pub(super) fn stop_at(&mut self, limit: String) {
         self.reason.push(limit.clone());
         self.limit = Some(limit);
     }
+}
+
+/// What measures and loops alone show of one root. The verifier has not seen it yet.
+pub(super) fn attempt(
+    program: &mut Program,
+    mirror: &mut Mirror,
+    root: Root,
+    schedule: Schedule,
+    deadline: &Deadline,
+) -> Audit {
+    let mut audit = Audit::new(Verdict::Yes, Vec::new());
+    for open in audit.settle(program, mirror, vec![root], schedule, deadline) {
+        audit.verdict = Verdict::Maybe;
+        audit.reason.extend(open.note(program));
+        audit.unbounded.extend(open.unbounded);
+    }
+    audit
 }
 
 /// With no `root`, it covers every predicate that `claims` give a mode, and the forward rules.
@@ -385,8 +362,9 @@ pub fn audit(
     // Measures are quicker and show more, so in Prolog they come first. In the other languages
     // subterm orders do, since their directives can be pasted into the source.
     let mut unmeasured = None;
+    let mirror = &mut Mirror::default();
     if program.language == Language::Prolog {
-        let open = audit.settle(program, roots.clone(), deadline);
+        let open = audit.settle(program, mirror, roots.clone(), schedule, deadline);
         if open.is_empty() {
             return audit.verified(program);
         }
@@ -414,7 +392,7 @@ pub fn audit(
     audit.evidence = inferred.evidence;
     if let Some(unordered) = unordered {
         let unmeasured =
-            unmeasured.unwrap_or_else(|| audit.settle(program, unordered.roots.clone(), deadline));
+            unmeasured.unwrap_or_else(|| audit.settle(program, mirror, unordered.roots.clone(), schedule, deadline));
         if audit.verdict != Verdict::No && (unordered.forward || !unmeasured.is_empty()) {
             audit.give_up(program, unordered, unmeasured);
             if deadline.passed() {

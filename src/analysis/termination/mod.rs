@@ -10,9 +10,12 @@
 //! loops in turn.
 
 pub mod audit;
+pub mod clauses;
 pub mod draft;
 pub mod ends;
 pub mod inference;
+mod schedule;
+pub mod survey;
 
 use super::mode;
 use super::table::{Cause, LemmaTable};

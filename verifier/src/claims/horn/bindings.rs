@@ -33,7 +33,7 @@ pub struct Bindings {
 }
 
 /// The variable that a closure is, bound or not.
-fn variable(terms: &Terms, (term, offset): Closure) -> Option<u32> {
+pub fn variable(terms: &Terms, (term, offset): Closure) -> Option<u32> {
     match terms.node(term) {
         Node::Root(Head::Param(name), spine) if spine.is_empty() => Some(name + offset),
         _ => None,
@@ -137,7 +137,7 @@ impl Bindings {
     }
 
     /// Replaces a bound variable by its value, until the closure is not one.
-    fn follow(&self, terms: &Terms, mut closure: Closure) -> Closure {
+    pub fn follow(&self, terms: &Terms, mut closure: Closure) -> Closure {
         loop {
             terms.fuel.spend(1);
             match variable(terms, closure).and_then(|name| self.values[name as usize]) {

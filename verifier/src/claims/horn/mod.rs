@@ -3,10 +3,11 @@
 //!
 //! `rules` turns clauses into the form `head ← body`, and `bindings` unifies their terms. `walk`
 //! follows one call through its rules. `conditions` notes what a claim about them takes for
-//! granted.
+//! granted. `primitives` names those of Prolog, for the families that follow its control.
 
 pub mod bindings;
 mod calls;
 pub mod conditions;
+pub mod primitives;
 pub mod rules;
 pub mod walk;

@@ -6,7 +6,7 @@
 //! express, such as an implication, rejects the certificate.
 
 use super::bindings::tuple;
-use crate::fault::{Checked, reject};
+use crate::fault::{Checked, ensure, reject};
 use crate::kernel::signature::{Class, Constant, Role, Signature};
 use crate::kernel::term::{Comparison, Head, Node, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -55,11 +55,24 @@ fn keys(terms: &Terms, atom: Term) -> impl Iterator<Item = Option<Term>> {
         .map(|&argument| (terms.parameters(argument) == 0).then_some(argument))
 }
 
+/// Whether a goal has `is` or a comparison.
+fn computes(terms: &Terms, goal: Term) -> bool {
+    match terms.node(goal) {
+        Node::Is(..) | Node::Compare(..) => true,
+        Node::Root(..) | Node::Equal(..) => false,
+        _ => {
+            terms.fuel.spend(1);
+            let mut found = false;
+            terms.for_each_part(goal, |part, _| found = found || computes(terms, part));
+            found
+        }
+    }
+}
+
 impl Procedure {
     fn new(terms: &Terms, rules: Vec<Rule>) -> Self {
         let mut literals = rules.iter().flat_map(|rule| &rule.body);
-        let has_arithmetic = literals
-            .any(|&literal| matches!(terms.node(literal), Node::Is(..) | Node::Compare(..)));
+        let has_arithmetic = literals.any(|&literal| computes(terms, literal));
         Procedure {
             rules,
             has_arithmetic,
@@ -108,6 +121,8 @@ pub struct Rules {
     /// For each predicate, the clauses that have a head in it.
     clauses: FxHashMap<Constant, Vec<Constant>>,
     procedures: FxHashMap<Constant, Rc<Procedure>>,
+    /// What [`Rules::with_control`] has read.
+    controlled: FxHashMap<Constant, Rc<Procedure>>,
 }
 
 impl Rules {
@@ -122,6 +137,7 @@ impl Rules {
                     (_, Some(family)) => {
                         // Rules that were read before this clause came are out of date.
                         self.procedures.remove(&family);
+                        self.controlled.remove(&family);
                         let clauses = self.clauses.entry(family).or_default();
                         if clauses.last() != Some(&clause) {
                             clauses.push(clause);
@@ -138,11 +154,7 @@ impl Rules {
 
     /// The rules for an atom's predicate.
     pub fn of(&mut self, signature: &mut Signature, atom: Term) -> Checked<Rc<Procedure>> {
-        let family = signature.terms.as_constant(atom).map(|(family, _)| family);
-        let Some(family) = family.filter(|&family| signature[family].class == Class::Predicate)
-        else {
-            reject!("{} is not an atom", signature.show(atom))
-        };
+        let family = signature.predicate_of(atom)?;
         if let Some(known) = self.procedures.get(&family) {
             return Ok(known.clone());
         }
@@ -160,9 +172,45 @@ impl Rules {
         self.procedures.insert(family, procedure.clone());
         Ok(procedure)
     }
+
+    /// The Prolog clauses of an atom's predicate. Each body is one goal, with its control.
+    pub fn with_control(
+        &mut self,
+        signature: &mut Signature,
+        atom: Term,
+    ) -> Checked<Rc<Procedure>> {
+        let family = signature.predicate_of(atom)?;
+        if let Some(known) = self.controlled.get(&family) {
+            return Ok(known.clone());
+        }
+        ensure!(
+            signature[family].roles.iter().all(|&it| it == Role::Tabled),
+            "{} has a role that Prolog lacks",
+            signature.name(family)
+        );
+        let mut reader = Reader::new(signature);
+        let mut rules = Vec::new();
+        for &clause in self.clauses.get(&family).into_iter().flatten() {
+            let declaration = &reader.signature[clause];
+            ensure!(declaration.roles.is_empty(), "a clause is not Prolog");
+            reader.variables = 0;
+            let (head, body) = reader.prolog_clause(declaration.classifier)?;
+            rules.push(reader.rule(Some(clause), head, vec![body]));
+        }
+        let procedure = Rc::new(Procedure::new(&signature.terms, rules));
+        self.controlled.insert(family, procedure.clone());
+        Ok(procedure)
+    }
 }
 
 impl Signature {
+    fn predicate_of(&self, atom: Term) -> Checked<Constant> {
+        match self.terms.as_constant(atom) {
+            Some((family, _)) if self[family].class == Class::Predicate => Ok(family),
+            _ => reject!("{} is not an atom", self.show(atom)),
+        }
+    }
+
     /// The rules of a goal under `count` binders. Their head is the tuple of those variables.
     pub fn query_rules(&mut self, goal: Term, count: usize) -> Checked<Procedure> {
         let mut reader = Reader::new(self);
@@ -352,6 +400,48 @@ impl<'a> Reader<'a> {
             }
             _ => Ok(Vec::new()),
         }
+    }
+
+    /// The head and the body of `Πx̄. Body ⊸ Head`, or of `Πx̄. Head`.
+    fn prolog_clause(&mut self, formula: Term) -> Checked<(Term, Term)> {
+        self.signature.terms.fuel.spend(1);
+        match self.signature.terms.node(formula) {
+            Node::Pi(domain, body) if !self.signature.is_provable(domain) => {
+                self.under(|reader| reader.prolog_clause(body))
+            }
+            Node::Lolli(body, head) => Ok((self.open(head)?, self.prolog_goal(body)?)),
+            _ => Ok((self.open(formula)?, self.signature.terms.make(Node::One))),
+        }
+    }
+
+    /// The goal with a variable for each binder, and no `∃`.
+    fn prolog_goal(&mut self, formula: Term) -> Checked<Term> {
+        self.signature.terms.fuel.spend(1);
+        let node = match self.signature.terms.node(formula) {
+            Node::Exists(_, body) => return self.under(|reader| reader.prolog_goal(body)),
+            Node::Root(..) => return self.open(formula),
+            Node::One | Node::Zero | Node::Cut => return Ok(formula),
+            Node::Tensor(a, b) => Node::Tensor(self.prolog_goal(a)?, self.prolog_goal(b)?),
+            Node::Plus(a, b) => Node::Plus(self.prolog_goal(a)?, self.prolog_goal(b)?),
+            Node::If(a, b, c) => {
+                let condition = self.prolog_goal(a)?;
+                Node::If(condition, self.prolog_goal(b)?, self.prolog_goal(c)?)
+            }
+            Node::SoftIf(a, b, c) => {
+                let condition = self.prolog_goal(a)?;
+                Node::SoftIf(condition, self.prolog_goal(b)?, self.prolog_goal(c)?)
+            }
+            Node::Findall(item, goal, list) => {
+                Node::Findall(self.open(item)?, self.prolog_goal(goal)?, self.open(list)?)
+            }
+            Node::Captured(goal, text) => Node::Captured(self.prolog_goal(goal)?, self.open(text)?),
+            Node::Call(primitive) => Node::Call(self.open(primitive)?),
+            Node::Equal(..) | Node::Is(..) | Node::Compare(..) => {
+                return Ok(self.goal(formula)?[0][0]);
+            }
+            _ => reject!("a goal is not Prolog"),
+        };
+        Ok(self.signature.terms.make(node))
     }
 
     /// A goal's alternatives, each a sequence of literals.

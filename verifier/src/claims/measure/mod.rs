@@ -35,8 +35,54 @@ pub struct Pattern {
     pub atom: Term,
     /// For each variable of the atom.
     pub rigid: Vec<Rigidity>,
+    /// For each variable, the bits of `certs/CONTROL.md`, "Kinds". Linear measures have none.
+    pub kinds: Vec<u8>,
     /// Of calls: their rank, in lexicographic order. Of answers: the forms that are at least 0.
     pub forms: Vec<Linear>,
+}
+
+impl Pattern {
+    /// A rank must be fixed when the call is made, whatever is bound later.
+    pub(super) fn demand_rigid_rank(&self, signature: &Signature) -> Checked {
+        let mut sizes = self.forms.iter().flat_map(|form| form.coefficients.keys());
+        let is_rigid = sizes
+            .all(|&(norm, name)| self.rigid[name as usize] & (Norms::bit(norm) | GROUND_BIT) != 0);
+        ensure!(
+            is_rigid,
+            "the rank of {} has a size that is not rigid",
+            signature.show(self.atom)
+        );
+        Ok(())
+    }
+}
+
+impl Norms {
+    /// The values that make a pattern the atom. They must be as rigid as the pattern says.
+    pub(super) fn fit(
+        &self,
+        signature: &Signature,
+        pattern: &Pattern,
+        atom: Term,
+        known: &[Rigidity],
+    ) -> Checked<Vec<Term>> {
+        let Some(values) = matching(&signature.terms, pattern.atom, atom) else {
+            reject!(
+                "{} is not an instance of {}",
+                signature.show(atom),
+                signature.show(pattern.atom)
+            )
+        };
+        for (&value, &wanted) in values.iter().zip(&pattern.rigid) {
+            let is_rigid = wanted & !self.rigidity(&signature.terms, value, known) == 0;
+            ensure!(
+                is_rigid,
+                "{} is not rigid in {}",
+                signature.show(value),
+                signature.show(atom)
+            );
+        }
+        Ok(values)
+    }
 }
 
 /// A row of the table.
@@ -49,6 +95,7 @@ pub struct Entry {
 }
 
 /// What is known where a rule makes a call, or ends.
+#[derive(Clone)]
 pub struct ProgramPoint {
     /// Where the rule comes from, for a prover's messages.
     #[cfg_attr(not(feature = "prover"), allow(dead_code))]
@@ -145,7 +192,7 @@ pub struct Measure {
 }
 
 /// Reads a field that chooses one of the items.
-fn item<'a, T>(items: &'a [T], what: &str, fields: &mut Fields) -> Checked<(usize, &'a T)> {
+pub(super) fn item<'a, T>(items: &'a [T], what: &str, fields: &mut Fields) -> Checked<(usize, &'a T)> {
     let number = fields.natural()? as usize;
     let Some(item) = items.get(number) else {
         reject!("there is no {what} {number}")
@@ -198,16 +245,7 @@ impl Measure {
             }
             "calls" => {
                 let call = self.pattern(signature, nodes, fields)?;
-                // A rank must be fixed when the call is made, whatever is bound later.
-                let mut sizes = call.forms.iter().flat_map(|form| form.coefficients.keys());
-                let is_rigid = sizes.all(|&(norm, name)| {
-                    call.rigid[name as usize] & (Norms::bit(norm) | GROUND_BIT) != 0
-                });
-                ensure!(
-                    is_rigid,
-                    "the rank of {} has a size that is not rigid",
-                    signature.show(call.atom)
-                );
+                call.demand_rigid_rank(signature)?;
                 self.entries.push(Entry {
                     call,
                     answers: Vec::new(),
@@ -250,51 +288,13 @@ impl Measure {
         let rigid =
             (0..signature.terms.parameters(atom)).map(|_| fields.integer().map(i64::cast_unsigned));
         let rigid: Vec<Rigidity> = rigid.collect::<Checked<_>>()?;
-        let forms = fields.rest(|fields| {
-            let constant = fields.integer()?;
-            let coefficients = fields.list(|fields| {
-                let coefficient = fields.integer()?;
-                let norm = fields.natural()? as usize;
-                ensure!(
-                    norm < self.norms.weights.len() || norm == VALUE,
-                    "there is no norm {norm}"
-                );
-                let (variable, _) = item(&rigid, "variable", fields)?;
-                Ok(((norm, variable as u32), coefficient))
-            })?;
-            Ok(Linear {
-                constant,
-                coefficients: coefficients.into_iter().collect(),
-            })
-        })?;
-        Ok(Pattern { atom, rigid, forms })
-    }
-
-    /// The values that make a pattern the atom. They must be as rigid as the pattern says.
-    fn fit(
-        &self,
-        signature: &Signature,
-        pattern: &Pattern,
-        atom: Term,
-        known: &[Rigidity],
-    ) -> Checked<Vec<Term>> {
-        let Some(values) = matching(&signature.terms, pattern.atom, atom) else {
-            reject!(
-                "{} is not an instance of {}",
-                signature.show(atom),
-                signature.show(pattern.atom)
-            )
-        };
-        for (&value, &wanted) in values.iter().zip(&pattern.rigid) {
-            let is_rigid = wanted & !self.norms.rigidity(&signature.terms, value, known) == 0;
-            ensure!(
-                is_rigid,
-                "{} is not rigid in {}",
-                signature.show(value),
-                signature.show(atom)
-            );
-        }
-        Ok(values)
+        let forms = fields.rest(|fields| self.norms.form(rigid.len(), fields))?;
+        Ok(Pattern {
+            atom,
+            rigid,
+            kinds: Vec::new(),
+            forms,
+        })
     }
 
     /// Demands that every entry was walked, and that one covers the calls in the claimed mode.
@@ -318,7 +318,7 @@ impl Measure {
         let variables = signature.terms.variables(known.len());
         let atom = signature.terms.root(Head::Const(family), &variables);
         let (_, entry) = item(&self.entries, "entry", fields)?;
-        self.fit(signature, &entry.call, atom, &known)?;
+        self.norms.fit(signature, &entry.call, atom, &known)?;
         let mut conditions = self.conditions.sentences(signature);
         conditions.push(FIRST_ORDER.to_owned());
         let said = |calls| format!("{calls} terminates by linear measures, with no hypotheses");
@@ -357,6 +357,7 @@ impl Visitor for Descent<'_, '_> {
         let (number, callee) = item(entries, "entry", self.fields)?;
         let values = self
             .measure
+            .norms
             .fit(signature, &callee.call, point.atom, &point.rigid)?;
         // The layer `strict` must fall and be bounded below, and none before it may rise.
         let ranks = &self.entry.call.forms;
@@ -396,6 +397,7 @@ impl Visitor for Descent<'_, '_> {
         let (_, answer) = item(&self.entry.answers, "answer", self.fields)?;
         let values = self
             .measure
+            .norms
             .fit(signature, answer, point.atom, &point.rigid)?;
         let facts = point.facts(terms, norms, entries);
         for form in &answer.forms {

@@ -19,7 +19,8 @@ use std::collections::BTreeMap;
 /// What is known of a term. Bit `n + 1`: no instance has another size in norm `n`. Bit 0: it is
 /// ground.
 pub type Rigidity = u64;
-pub(super) const GROUND_BIT: Rigidity = 1;
+/// The bit that says that a term is ground.
+pub const GROUND_BIT: Rigidity = 1;
 /// A ground term is rigid in every norm.
 pub const GROUND: Rigidity = u64::MAX;
 /// With the bit for groundness, their bits fit in a positive field of a record.
@@ -67,6 +68,11 @@ impl Linear {
             self.add_unknown(key, factor, coefficient);
         }
         self
+    }
+
+    /// The form that is at least 0 just when this one is not.
+    pub fn negated(&self) -> Linear {
+        Linear::constant(-1).plus(-1, self)
     }
 
     fn add_unknown(&mut self, key: (usize, u32), factor: i64, coefficient: i64) {
@@ -118,9 +124,25 @@ pub struct Norms {
     pub weights: Vec<Weights>,
     /// The bits of the norms that count each argument of each constant.
     counting: FxHashMap<(Constant, usize), Rigidity>,
+    /// For each argument of each constant: a bit of the whole, and one that it needs of that part.
+    nested: FxHashMap<(Constant, usize), Vec<(Rigidity, Rigidity)>>,
     operators: FxHashMap<Constant, Role>,
     /// For each constant, how many of its first arguments are types or are inside one.
     type_arguments: Vec<usize>,
+}
+
+impl Comparison {
+    /// The comparison that holds of two integers just when this one does not.
+    pub fn negated(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::GreaterOrEqual,
+            Comparison::LessOrEqual => Comparison::Greater,
+            Comparison::Greater => Comparison::LessOrEqual,
+            Comparison::GreaterOrEqual => Comparison::Less,
+            Comparison::Equal => Comparison::Unequal,
+            Comparison::Unequal => Comparison::Equal,
+        }
+    }
 }
 
 impl Signature {
@@ -193,12 +215,49 @@ impl Norms {
         self.weights.push(weights);
     }
 
-    /// The arguments of a term, apart from types, each with the bits that depend on it.
+    /// Makes the bit of the norm `outer` also demand that of `inner`, of one argument of a constant.
+    pub fn nest(&mut self, outer: usize, place: (Constant, usize), inner: usize) {
+        let bits = (Norms::bit(outer), Norms::bit(inner));
+        self.nested.entry(place).or_default().push(bits);
+    }
+
+    /// Reads `k list(a n x)`, a form over so many variables.
+    pub(in crate::claims) fn form(&self, variables: usize, fields: &mut Fields) -> Checked<Linear> {
+        let constant = fields.integer()?;
+        let coefficients = fields.list(|fields| {
+            let coefficient = fields.integer()?;
+            let norm = fields.natural()? as usize;
+            ensure!(
+                norm < self.weights.len() || norm == VALUE,
+                "there is no norm {norm}"
+            );
+            let variable = fields.natural()?;
+            ensure!(
+                (variable as usize) < variables,
+                "there is no variable {variable}"
+            );
+            Ok(((norm, variable), coefficient))
+        })?;
+        Ok(Linear {
+            constant,
+            coefficients: coefficients.into_iter().collect(),
+        })
+    }
+
+    /// The value of a term as an integer expression.
+    pub fn value(&self, terms: &Terms, term: Term) -> Linear {
+        let mut sum = Linear::default();
+        self.add_size(terms, VALUE, term, 1, &mut sum);
+        sum
+    }
+
+    /// The arguments of a term, apart from types, each with the bits that depend on it, and the
+    /// pairs of bits that are nested there.
     fn parts<'a>(
         &'a self,
         terms: &'a Terms,
         term: Term,
-    ) -> impl Iterator<Item = (Term, Rigidity)> + 'a {
+    ) -> impl Iterator<Item = (Term, Rigidity, &'a [(Rigidity, Rigidity)])> + 'a {
         terms.fuel.spend(1);
         // Nothing is to be learnt or asked of the parts of a closed term.
         let is_closed = terms.parameters(term) == 0;
@@ -215,7 +274,10 @@ impl Norms {
                 .iter()
                 .enumerate()
                 .skip(types)
-                .map(move |(position, &argument)| (argument, bits(position)))
+                .map(move |(position, &argument)| {
+                    let nested = self.nested.get(&(constant, position));
+                    (argument, bits(position), nested.map_or(&[][..], |it| it))
+                })
         })
     }
 
@@ -225,9 +287,16 @@ impl Norms {
             return variables[name as usize];
         }
         // A bit stays if each part that it depends on has it.
-        self.parts(terms, term).fold(GROUND, |all, (part, bits)| {
-            all & (self.rigidity(terms, part, variables) | !bits)
-        })
+        let mut all = GROUND;
+        for (part, bits, nested) in self.parts(terms, term) {
+            let own = self.rigidity(terms, part, variables);
+            all &= own | !bits;
+            terms.fuel.spend(nested.len());
+            for (outer, _) in nested.iter().filter(|(_, inner)| own & inner == 0) {
+                all &= !outer;
+            }
+        }
+        all
     }
 
     /// Notes what follows for its variables from what is known of a term.
@@ -239,8 +308,11 @@ impl Norms {
                 known
             };
         }
-        for (part, bits) in self.parts(terms, term) {
-            self.assume(terms, part, known & bits, variables);
+        for (part, bits, nested) in self.parts(terms, term) {
+            terms.fuel.spend(nested.len());
+            let demanded = nested.iter().filter(|(outer, _)| known & outer != 0);
+            let own = demanded.fold(known & bits, |own, (_, inner)| own | inner);
+            self.assume(terms, part, own, variables);
         }
     }
 
@@ -298,6 +370,19 @@ impl Norms {
             Node::Is(left, right) => (Comparison::Equal, left, right),
             _ => return Vec::new(),
         };
+        self.ordered(terms, how, left, right)
+    }
+
+    /// The cases in which a comparison holds, each as forms that are at least 0.
+    pub fn cases(&self, terms: &Terms, how: Comparison, sides: [Term; 2]) -> Vec<Vec<Linear>> {
+        let case = |how| self.ordered(terms, how, sides[0], sides[1]);
+        match how {
+            Comparison::Unequal => vec![case(Comparison::Less), case(Comparison::Greater)],
+            _ => vec![case(how)],
+        }
+    }
+
+    fn ordered(&self, terms: &Terms, how: Comparison, left: Term, right: Term) -> Vec<Linear> {
         // `high - low - gap`. On integers, `>` is `≥` with a gap of 1.
         let above = |high, low, gap: i64| {
             let mut form = Linear::constant(-gap);
