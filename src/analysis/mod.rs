@@ -30,7 +30,7 @@ pub use evidence::{Derived, Evidence, ForwardLoop};
 pub use exhaustive::Tabulator;
 pub use explain::variable_name;
 pub use loops::endless::meaning;
-pub use measure::norm_name;
+pub use measure::{norm_name, norms_used};
 pub use termination::audit;
 pub use termination::draft::Draft;
 pub use termination::ends::audit_claims;

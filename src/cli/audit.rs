@@ -33,8 +33,9 @@ pub struct Audit {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The calls to consider, such as 'app(i,i,o)': i or + is a ground argument, and o or - is any
-    /// term [default: a Prolog file's `%query:` comment, or else its `%terminates:` comments; in
-    /// any other file, every predicate with a mode and the forward rules]
+    /// term [default: a Prolog file's `%query:` comment, or else its `%terminates:` comments, or
+    /// else the weakest patterns that can be found; in any other file,
+    /// every predicate with a mode and the forward rules]
     #[arg(long, value_name = "PATTERN")]
     query: Option<String>,
     #[command(flatten)]

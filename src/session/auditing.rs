@@ -6,13 +6,14 @@
 
 use super::{Loaded, Session};
 use crate::analysis::audit::{Audit, Verdict, audit, skipped};
-use crate::analysis::{self, Root, audit_claims};
+use crate::analysis::{self, Root, audit_claims, survey};
 use crate::elaborate::{call_pattern, commented_pattern};
 use crate::limits::Deadline;
-use crate::logic::{Claim, Constant, Language, Program};
+use crate::logic::{Claim, Constant, Language, Node, Program};
 use crate::report::{Item, ItemStatus, Message, Status};
 use crate::source::{Diagnostic, FileId, Severity, Span};
 use crate::syntax::prolog::atom;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use std::path::Path;
 
@@ -55,7 +56,7 @@ impl Session<'_> {
         }
     }
 
-    /// The one pattern to audit. None leaves it to the program's claims.
+    /// The one pattern to audit. None leaves it to the program's claims, or to a survey.
     fn root(
         &mut self,
         program: &mut Program,
@@ -68,13 +69,12 @@ impl Session<'_> {
             None if program.language != Language::Prolog => return Ok(None),
             None => match commented_pattern(source, &self.sources.file(source).text) {
                 Some(span) => span,
-                None if !self.claims.is_empty() => return Ok(None),
+                None if !self.claims.is_empty() || !own_predicates(program).is_empty() => {
+                    return Ok(None);
+                }
                 None => {
                     let start = Span::new(source, 0..0);
-                    let error = Diagnostic::error(start, "there is no call pattern to audit");
-                    return Err(error.with_note(
-                        "give one with --query 'p(i,o)', or in a comment `%terminates: p(i,o).`",
-                    ));
+                    return Err(Diagnostic::error(start, "there is no predicate to audit"));
                 }
             },
         };
@@ -91,6 +91,7 @@ impl Session<'_> {
     ) -> Audited {
         let claims = Vec::from_iter(self.claims.iter().map(|(claim, _)| claim.clone()));
         let family = root.as_ref().map(|root| root.0);
+        let is_survey = is_survey(&loaded.program, root.as_ref(), &claims);
         let (audit, verdicts) = self.decide(&mut loaded, root, &claims, deadline);
         let program = &mut loaded.program;
         if let Some(writer) = &mut self.certificate {
@@ -107,7 +108,7 @@ impl Session<'_> {
         for why in audit.unbounded {
             self.add_unbounded(&mut audited, why);
         }
-        if !is_users_pattern {
+        if !is_users_pattern && !is_survey {
             // This takes no search, and is wanted most when the audit has used up its time.
             match skipped(program, family, &claims, &Deadline::default()) {
                 Ok(skipped) => {
@@ -130,6 +131,15 @@ impl Session<'_> {
         claims: &[Claim],
         deadline: &Deadline,
     ) -> (Audit, Vec<analysis::Verdict>) {
+        if is_survey(&loaded.program, root.as_ref(), claims) {
+            let predicates = own_predicates(&loaded.program);
+            let mut audit = survey(&mut loaded.program, &predicates, deadline);
+            let terms = &mut loaded.program.terms;
+            let calls = Vec::from_iter(predicates.iter().map(|&it| terms.constant(it)));
+            let all = (calls.into_iter()).reduce(|all, it| terms.make(Node::Tensor(all, it)));
+            audit.grant(all.map(|it| loaded.conditions(it)).unwrap_or_default());
+            return (audit, Vec::new());
+        }
         let Some((family, _)) = root else {
             let program = &mut loaded.program;
             return audit_claims(program, claims, &self.goals, deadline).unwrap_or_else(|| {
@@ -181,6 +191,20 @@ impl Session<'_> {
             audited.unbounded.push(why);
         }
     }
+}
+
+/// Whether a Prolog file has no pattern, so that the audit is to find some.
+fn is_survey(program: &Program, root: Option<&Root>, claims: &[Claim]) -> bool {
+    program.language == Language::Prolog && root.is_none() && claims.is_empty()
+}
+
+/// The predicates that have clauses outside the library, in the order of their first.
+fn own_predicates(program: &Program) -> Vec<Constant> {
+    let clauses = program.declarations.iter();
+    let own = clauses.filter(|it| it.modality().is_some() && !program.is_library(it.outline.span));
+    let mut seen = FxHashSet::default();
+    let heads = own.flat_map(|clause| program.heads(clause.classifier));
+    heads.flatten().filter(|&it| seen.insert(it)).collect()
 }
 
 /// In Prolog, a name alone may mean several predicates.

@@ -41,6 +41,8 @@
 #![cfg_attr(
     not(all(
         feature = "analysis",
+        feature = "bounded",
+        feature = "endless",
         feature = "exhaustive",
         feature = "loops",
         feature = "measure",

@@ -10,6 +10,8 @@
 //! | a forward loop | [`analysis::Cycle`] | its `check` |
 //! | a linear measure | [`horn::Visitor`] | [`horn::walk`] |
 //! | a backward loop | [`horn::Recurrence`] | its `check` |
+//! | a bounded search | [`control::Guide`] | [`control::Table::walk`] |
+//! | an endless search | [`control::Pilot`] | [`control::Recurrent::recurs`] or `floods` |
 //! | `exhaustive` | a table, with [`horn::Bindings`] | [`horn::Listed::covers`] |
 //!
 //! The other items are the types that those take and return, and the wording of conditions.
@@ -65,7 +67,7 @@ pub mod horn {
     pub use crate::claims::loops::{Kind, Recurrence, derive};
     pub use crate::claims::measure::foreign::is_foreign_function;
     pub use crate::claims::measure::sizes::{
-        GROUND, Linear, MOST_NORMS, Norms, Rigidity, VALUE, Weights,
+        GROUND, GROUND_BIT, Linear, MOST_NORMS, Norms, Rigidity, VALUE, Weights,
     };
     pub use crate::claims::measure::{Entry, Pattern, ProgramPoint};
 }
@@ -91,6 +93,24 @@ pub mod search {
         tables::{Call, Stratum},
         template::{Slot, Template},
     };
+}
+
+/// The rules of `certs/CONTROL.md`.
+///
+/// [`control::Table::walk`] follows all the paths of a call with a [`control::Guide`], and a
+/// [`control::Machine`] follows one search with a [`control::Pilot`].
+pub mod control {
+    pub use crate::claims::bounded::{
+        DRAWN, INTEGER, Kinds, Level, Table,
+        check::{CASES, Checker, PHASES, REFUTED, SHOWN},
+        paths::{Guide, Notes, Paths},
+        situation::Situation,
+    };
+    pub use crate::claims::endless::{
+        MEMBERS, Member, Recurrent,
+        run::{Machine, Move, Pilot, Run, Start},
+    };
+    pub use crate::format::record::Fields;
 }
 
 /// The vocabulary of `certs/TOTALITY.md`. Its rules are not here: a prover has its own cases and

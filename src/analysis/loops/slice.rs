@@ -46,14 +46,19 @@ impl Slice {
 
     /// A heading and a line for each clause, or nothing if there are too many.
     pub fn lines(&self, subject: &mut Subject, procedures: &Procedures) -> Vec<String> {
-        if self.0.len() > MOST_CLAUSES || subject.program.language != Language::Prolog {
+        let program = &*subject.program;
+        let mut own = Vec::from_iter(&self.0);
+        own.retain(|&(&clause, _)| !program.is_library(program[original(clause)].outline.span));
+        if own.len() > MOST_CLAUSES || subject.program.language != Language::Prolog {
             return Vec::new();
         }
         let rules = procedures.values().flat_map(|it| &it.rules);
         let rules = BTreeMap::from_iter(rules.filter_map(|rule| Some((rule.clause?, rule))));
         let mut lines = vec!["this part of the program loops by itself:".to_owned()];
-        for (clause, reached) in &self.0 {
-            let line = rules.get(clause).map(|it| sliced_clause(subject, *clause, it, reached));
+        for (clause, reached) in own {
+            let line = rules
+                .get(clause)
+                .map(|it| sliced_clause(subject, *clause, it, reached));
             lines.extend(line);
         }
         lines

@@ -116,6 +116,7 @@ impl Sorts {
     pub fn constants(&self, place: Place) -> impl Iterator<Item = Term> {
         let sort = self.places.get(&place).map(|&sort| self.root(sort));
         let own = self.constants.iter();
-        own.filter(move |it| Some(self.root(it.0)) == sort).map(|it| it.1)
+        own.filter(move |it| Some(self.root(it.0)) == sort)
+            .map(|it| it.1)
     }
 }

@@ -57,8 +57,14 @@ fn fitting_constant(subject: &mut Subject, atom: kernel::Term, name: u32) -> Opt
         subject.inhabitants.sorts = Some(Sorts::new(&subject.mirror.signature.terms, &procedures));
     }
     let terms = &mut subject.mirror.signature.terms;
-    let (sorts, place) = (subject.inhabitants.sorts.as_ref()?, places(terms, atom)[&name]);
-    let written = sorts.constants(place).next().filter(|_| !sorts.is_numeric(place));
+    let (sorts, place) = (
+        subject.inhabitants.sorts.as_ref()?,
+        places(terms, atom)[&name],
+    );
+    let written = sorts
+        .constants(place)
+        .next()
+        .filter(|_| !sorts.is_numeric(place));
     Some(written.unwrap_or_else(|| terms.make(kernel::Node::Int(0))))
 }
 
@@ -68,7 +74,11 @@ fn inhabitant(subject: &mut Subject, wanted: Term, depth: u32) -> Option<Term> {
         return known;
     }
     let found = invent(subject, wanted, depth);
-    *subject.inhabitants.terms.entry((wanted, depth)).or_insert(found)
+    *subject
+        .inhabitants
+        .terms
+        .entry((wanted, depth))
+        .or_insert(found)
 }
 
 /// A closed term of the type that is no deeper than `depth`. The first constructor that fits wins.

@@ -48,7 +48,10 @@ impl Measured {
         goals: &[Linear],
     ) -> Option<Vec<Combination>> {
         let facts = visit.point.facts(terms, norms, &self.patterns.entries);
-        goals.iter().map(|goal| combination(terms, goal, &facts)).collect()
+        goals
+            .iter()
+            .map(|goal| combination(terms, goal, &facts))
+            .collect()
     }
 
     /// Drops the relations that no descent rests on.

@@ -13,7 +13,10 @@ use lollicert_verify::prover::kernel::Head;
 /// The summands of a form. Its constant has the empty name.
 fn summands(form: &Linear, norm_name: &dyn Fn(usize) -> String) -> Vec<(i64, String)> {
     let sizes = form.coefficients.iter().map(|(&(norm, name), &times)| {
-        (times, format!("{}({})", norm_name(norm), variable_name(name)))
+        (
+            times,
+            format!("{}({})", norm_name(norm), variable_name(name)),
+        )
     });
     sizes.chain([(form.constant, String::new())]).collect()
 }
@@ -62,11 +65,12 @@ pub fn explain(
                 layers.join(", then ")
             ));
         }
-        for answer in entry
-            .answers
-            .iter()
-            .filter(|answer| answer.forms.iter().any(|form| !form.coefficients.is_empty()))
-        {
+        for answer in entry.answers.iter().filter(|answer| {
+            answer
+                .forms
+                .iter()
+                .any(|form| !form.coefficients.is_empty())
+        }) {
             let all = Vec::from_iter(answer.forms.iter().map(|it| inequality(it, &norm_name)));
             relations.push(format!(
                 "an answer {} has {}",

@@ -16,7 +16,7 @@ mod relations;
 mod simplex;
 mod unbounded;
 
-pub use evidence::write_form;
+pub use evidence::{norms_used, write_form};
 pub use farkas::combination;
 pub use patterns::{Precision, generalise};
 pub use unbounded::variable_names;

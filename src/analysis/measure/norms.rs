@@ -75,7 +75,9 @@ pub fn prolog_constructors(
         {
             found.insert(constant, arguments.len());
         }
-        terms.for_each_part(term, |part, _| pending.extend(seen.insert(part).then_some(part)));
+        terms.for_each_part(term, |part, _| {
+            pending.extend(seen.insert(part).then_some(part))
+        });
     }
     found
 }

@@ -11,7 +11,8 @@ use crate::analysis::audit::in_time;
 use crate::bridge::{Mirror, too_large};
 use crate::limits::Deadline;
 use lollicert_verify::prover::horn::{
-    Closure, Entry, GROUND, Linear, Norms, Path, Pattern, ProgramPoint, Rigidity, Visitor, matching, walk,
+    Closure, Entry, GROUND, Linear, Norms, Path, Pattern, ProgramPoint, Rigidity, Visitor,
+    matching, walk,
 };
 use lollicert_verify::prover::kernel::{Checked, Head, Node, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -169,7 +170,12 @@ impl Visitor for PointCollector<'_> {
 
 /// The most specific generalisation. `pairs` gets the two subterms that each of its variables
 /// stands for.
-pub fn generalise(terms: &mut Terms, left: Term, right: Term, pairs: &mut Vec<(Term, Term)>) -> Term {
+pub fn generalise(
+    terms: &mut Terms,
+    left: Term,
+    right: Term,
+    pairs: &mut Vec<(Term, Term)>,
+) -> Term {
     terms.fuel.spend(1 + pairs.len() / PAIRS_PER_STEP);
     match (terms.as_constant(left), terms.as_constant(right)) {
         _ if left == right && terms.parameters(left) == 0 => left,

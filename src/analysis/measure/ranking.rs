@@ -299,8 +299,7 @@ impl<'a> Ranking<'a> {
             .flatten()
             .map(|&(unknown, _)| unknown)
             .collect();
-        let mut values =
-            proportional(&unknowns.solve(&wanted)?)?.into_iter();
+        let mut values = proportional(&unknowns.solve(&wanted)?)?.into_iter();
         let layer = parts.iter().map(|(&entry, parts)| {
             let mut sum = parts
                 .iter()

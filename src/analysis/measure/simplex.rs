@@ -52,7 +52,10 @@ impl Row {
 
     /// Makes this `times · self - other_times · other`, unless that overflows.
     fn combine(&mut self, times: i128, other: &Row, other_times: i128) -> Option<()> {
-        let mix = |a: i128, b: i128| a.checked_mul(times)?.checked_sub(b.checked_mul(other_times)?);
+        let mix = |a: i128, b: i128| {
+            a.checked_mul(times)?
+                .checked_sub(b.checked_mul(other_times)?)
+        };
         let mut factors = Vec::with_capacity(self.factors.len() + other.factors.len());
         let (mut these, mut those) = (&self.factors[..], &other.factors[..]);
         let first = |it: &[(Unknown, i128)]| it.first().map_or(Unknown::MAX, |it| it.0);
@@ -176,7 +179,8 @@ impl Tableau<'_> {
     fn drop_artificials(&mut self) -> Option<()> {
         for at in 0..self.rows.len() {
             let row = &mut self.rows[at];
-            if let (None, 0, Some(&(unknown, factor))) = (row.basic, row.constant, row.factors.last())
+            if let (None, 0, Some(&(unknown, factor))) =
+                (row.basic, row.constant, row.factors.last())
             {
                 if factor < 0 {
                     row.negate();
@@ -244,7 +248,10 @@ mod tests {
         fn holds(costs: (i8, i8), rows: Vec<(i8, i8, i8, bool)>) -> bool {
             let costs = [costs.0 % 4, costs.1 % 4].map(i128::from);
             let small = |&(a, b, c, is_equation): &(i8, i8, i8, bool)| {
-                ([a % 4, b % 4, c % 9].map(i128::from), is_equation && c % 3 == 0)
+                (
+                    [a % 4, b % 4, c % 9].map(i128::from),
+                    is_equation && c % 3 == 0,
+                )
             };
             let mut rows = Vec::from_iter(rows.iter().take(3).map(small));
             rows.extend([([-1, 0, -SIDE], false), ([0, -1, -SIDE], false)]);

@@ -391,8 +391,9 @@ pub fn audit(
     audit.directives = inferred.directives;
     audit.evidence = inferred.evidence;
     if let Some(unordered) = unordered {
-        let unmeasured =
-            unmeasured.unwrap_or_else(|| audit.settle(program, mirror, unordered.roots.clone(), schedule, deadline));
+        let unmeasured = unmeasured.unwrap_or_else(|| {
+            audit.settle(program, mirror, unordered.roots.clone(), schedule, deadline)
+        });
         if audit.verdict != Verdict::No && (unordered.forward || !unmeasured.is_empty()) {
             audit.give_up(program, unordered, unmeasured);
             if deadline.passed() {

@@ -62,12 +62,14 @@ pub fn dialect(mirror: &mut Mirror, call: Term) -> Checked<Dialect> {
     let signature = &mirror.signature;
     let all = procedures.values();
     let all = all.flat_map(|procedure| goals(&signature.terms, procedure));
-    let dialects = all.chain([call]).map(|goal| match signature.terms.node(goal) {
-        Node::Root(..) if signature.is_tabled(goal) => Dialect::Horn,
-        Node::Is(..) | Node::Compare(..) => Dialect::Horn,
-        Node::Root(..) | Node::Equal(..) | Node::Tensor(..) | Node::Plus(..) => Dialect::Pure,
-        Node::One | Node::Zero => Dialect::Pure,
-        _ => Dialect::Control,
-    });
+    let dialects = all
+        .chain([call])
+        .map(|goal| match signature.terms.node(goal) {
+            Node::Root(..) if signature.is_tabled(goal) => Dialect::Horn,
+            Node::Is(..) | Node::Compare(..) => Dialect::Horn,
+            Node::Root(..) | Node::Equal(..) | Node::Tensor(..) | Node::Plus(..) => Dialect::Pure,
+            Node::One | Node::Zero => Dialect::Pure,
+            _ => Dialect::Control,
+        });
     Ok(dialects.max().unwrap_or(Dialect::Pure))
 }

@@ -118,7 +118,9 @@ pub fn schedule(dialect: Option<Dialect>) -> Vec<Turn> {
     match dialect {
         None => [&QUICK_HORN[..], &SLOW_HORN].concat(),
         Some(Dialect::Pure) => [&QUICK_HORN[..], &SLOW_HORN, &[NESTED]].concat(),
-        Some(Dialect::Horn) => [&QUICK_HORN[..], &QUICK_CONTROL, &SLOW_CONTROL, &SLOW_HORN].concat(),
+        Some(Dialect::Horn) => {
+            [&QUICK_HORN[..], &QUICK_CONTROL, &SLOW_CONTROL, &SLOW_HORN].concat()
+        }
         Some(Dialect::Control) => [&QUICK_CONTROL[..], &SLOW_CONTROL].concat(),
     }
 }

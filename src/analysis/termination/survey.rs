@@ -55,7 +55,11 @@ impl Patterns<'_> {
         }
         let subset = |bits: usize| {
             let members = optional.iter().enumerate();
-            Vec::from_iter(members.filter(|(bit, _)| bits >> bit & 1 == 1).map(|it| *it.1))
+            Vec::from_iter(
+                members
+                    .filter(|(bit, _)| bits >> bit & 1 == 1)
+                    .map(|it| *it.1),
+            )
         };
         let mut subsets = Vec::from_iter((1..1 << optional.len()).map(subset));
         subsets.sort();

@@ -123,15 +123,16 @@ impl Narrator<'_, '_> {
         Some(Pattern {
             atom,
             rigid,
+            kinds: Vec::new(),
             forms: fields.rest(form)?,
         })
     }
 
-    fn norm(&self, norm: usize) -> String {
+    pub fn norm(&self, norm: usize) -> String {
         norm_name(norm, norm + 1, self.norms.weights.len())
     }
 
-    fn form(&self, form: &Linear) -> String {
+    pub fn form(&self, form: &Linear) -> String {
         let sizes = form
             .coefficients
             .iter()
@@ -173,7 +174,7 @@ impl Narrator<'_, '_> {
     }
 
     /// The size that a norm gives each constructor.
-    fn definition(&mut self, root: LineId, norm: usize) {
+    pub fn definition(&mut self, root: LineId, norm: usize) {
         let role = "a norm, in which any other term has size 0";
         let line = self.out.add(root, self.norm(norm), role);
         for (constant, weights) in self.norms.weights[norm].clone() {
@@ -244,7 +245,7 @@ impl Narrator<'_, '_> {
         }
     }
 
-    fn answers(&mut self, parent: LineId, entry: &Entry) {
+    pub fn answers(&mut self, parent: LineId, entry: &Entry) {
         for answer in &entry.answers {
             let text = self.show(answer.atom);
             let line = self.out.add(parent, text, "an answer pattern");

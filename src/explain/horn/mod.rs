@@ -2,8 +2,11 @@
 //!
 //! Their evidence is about the verifier's first-order reading of the clauses, so it is followed on
 //! a mirror of the program. The records `norm`, `calls`, `returns` and `descent` are gathered until
-//! `measured` completes a claim. A `loops` record is a claim by itself.
+//! `measured` completes a claim. A `loops` record is a claim by itself. The records of
+//! `certs/CONTROL.md` are read likewise, up to `bounded`, `recurs` or `floods`.
 
+mod bounded;
+mod endless;
 mod loops;
 mod measure;
 
@@ -12,9 +15,10 @@ use super::notation::Notation;
 use crate::bridge::{Mirror, original};
 use crate::certificate::{Fields, Reader};
 use crate::syntax::numbered;
-use lollicert_verify::Record;
+use lollicert_verify::prover::control;
 use lollicert_verify::prover::horn::{Entry, Norms};
 use lollicert_verify::prover::kernel::{Constant, Rejection, Term};
+use lollicert_verify::{Field, Record};
 
 /// More than the verifier spends on a certificate of any size that a person would read.
 const STEPS: u64 = 1 << 31;
@@ -27,6 +31,8 @@ struct Narrator<'a, 'n> {
     norms: Norms,
     entries: Vec<Entry>,
     descents: Vec<Fields<'a>>,
+    /// The records of a bounded search so far.
+    bounding: Vec<&'a Record>,
 }
 
 pub fn narrate(
@@ -35,10 +41,12 @@ pub fn narrate(
     reader: &mut Reader,
     records: &[Record],
 ) {
-    if !records
-        .iter()
-        .any(|record| matches!(record.tag.as_str(), "measured" | "loops"))
-    {
+    if !records.iter().any(|record| {
+        matches!(
+            record.tag.as_str(),
+            "measured" | "loops" | "bounded" | "recurs" | "floods"
+        )
+    }) {
         return;
     }
     let mut mirror = Mirror::default();
@@ -52,6 +60,7 @@ pub fn narrate(
                 norms: Norms::default(),
                 entries: Vec::new(),
                 descents: Vec::new(),
+                bounding: Vec::new(),
             };
             for record in records {
                 narrator.record(record);
@@ -93,6 +102,11 @@ impl<'a> Narrator<'a, '_> {
                 self.descents.clear();
             }
             "loops" => self.loops(fields)?,
+            "weights" | "nests" | "integral" | "entry" | "gives" | "paths" => {
+                self.bounding.push(record)
+            }
+            "bounded" => self.bounded(Constant(fields.natural()?), fields.text()?)?,
+            "recurs" | "floods" => self.endless(record)?,
             _ => {}
         }
         Some(())
@@ -103,6 +117,11 @@ impl<'a> Narrator<'a, '_> {
             self.mirror
                 .copy(&self.reader.program, self.reader.term(fields)?),
         )
+    }
+
+    /// Reads a term from the verifier's own view of a record.
+    fn checked_term(&mut self, fields: &mut control::Fields) -> Option<Term> {
+        self.term(&mut Fields(&[Field::Integer(fields.integer().ok()?)]))
     }
 
     fn show(&mut self, term: Term) -> String {

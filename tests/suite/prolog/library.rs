@@ -141,11 +141,16 @@ fn agree_on(file: &str) {
     let cases = cases::read(file);
     let outcomes = agree(&cases);
     let results = Vec::from_iter(cases.iter().zip(&outcomes));
-    let idle = results.chunk_by(|a, b| a.0.line == b.0.line).filter(|line| {
-        line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
-    });
+    let idle = results
+        .chunk_by(|a, b| a.0.line == b.0.line)
+        .filter(|line| {
+            line[0].0.may_be_undecided && line.iter().all(|it| it.1.ending != Ending::Undecided)
+        });
     let idle = Vec::from_iter(idle.map(|line| line[0].0.line));
-    assert!(idle.is_empty(), "nothing is undecided on the lines {idle:?}");
+    assert!(
+        idle.is_empty(),
+        "nothing is undecided on the lines {idle:?}"
+    );
 }
 
 macro_rules! files {
@@ -171,7 +176,9 @@ fn exports(source: &str) -> Vec<(String, usize)> {
     let export = |item: &str| {
         let (name, arity) = item.trim().rsplit_once('/').unwrap();
         let arity: usize = arity.parse().unwrap();
-        let (name, arity) = name.strip_suffix('/').map_or((name, arity), |it| (it, arity + 2));
+        let (name, arity) = name
+            .strip_suffix('/')
+            .map_or((name, arity), |it| (it, arity + 2));
         (name.trim_matches(['(', ')', '\'']).to_owned(), arity)
     };
     list.split(',').map(export).collect()

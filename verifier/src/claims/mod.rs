@@ -1,11 +1,16 @@
 //! The claims other than `answer`: one folder and one Cargo feature for each family.
 //!
 //! A family uses the kernel and no other family, but that `totality` takes its blocks and its
-//! orders from `analysis`. To add one, give it a folder, a feature, a row in
-//! [`FAMILIES`] and an arm in [`Claims::in_section`] or [`Claims::after_signature`].
+//! orders from `analysis`, and `bounded` and `endless` their linear forms from `measure`. To add
+//! one, give it a folder, a feature, a row in [`FAMILIES`] and an arm in [`Claims::in_section`]
+//! or [`Claims::after_signature`].
 
 #[cfg(feature = "analysis")]
 pub mod analysis;
+#[cfg(feature = "bounded")]
+pub mod bounded;
+#[cfg(feature = "endless")]
+pub mod endless;
 #[cfg(feature = "exhaustive")]
 pub mod exhaustive;
 #[cfg(feature = "horn")]
@@ -35,7 +40,7 @@ struct ClaimFamily {
     tags: &'static [&'static str],
 }
 
-const FAMILIES: [ClaimFamily; 6] = [
+const FAMILIES: [ClaimFamily; 8] = [
     ClaimFamily {
         feature: "search",
         is_built: cfg!(feature = "search"),
@@ -68,6 +73,18 @@ const FAMILIES: [ClaimFamily; 6] = [
         feature: "loops",
         is_built: cfg!(feature = "loops"),
         tags: &["loops"],
+    },
+    ClaimFamily {
+        feature: "bounded",
+        is_built: cfg!(feature = "bounded"),
+        tags: &[
+            "weights", "nests", "integral", "entry", "gives", "paths", "bounded",
+        ],
+    },
+    ClaimFamily {
+        feature: "endless",
+        is_built: cfg!(feature = "endless"),
+        tags: &["recurs", "floods"],
     },
     ClaimFamily {
         feature: "analysis",
@@ -113,6 +130,8 @@ pub struct Claims {
     searches: search::Searches,
     #[cfg(feature = "measure")]
     measure: measure::Measure,
+    #[cfg(feature = "bounded")]
+    bounded: bounded::Bounded,
     #[cfg(feature = "analysis")]
     analyses: analysis::checker::Analyses,
     #[cfg(feature = "totality")]
@@ -194,6 +213,19 @@ impl Claims {
                 let program = (record.signature, &mut self.rules, record.nodes);
                 self.measure
                     .record(program, record.notation, record.tag, record.fields)
+            }
+            #[cfg(feature = "bounded")]
+            Some("bounded") => {
+                self.rules.extend_to(record.signature, record.declared);
+                let program = (record.signature, &mut self.rules, record.nodes);
+                self.bounded
+                    .record(program, record.notation, record.tag, record.fields)
+            }
+            #[cfg(feature = "endless")]
+            Some("endless") => {
+                self.rules.extend_to(record.signature, record.declared);
+                let program = (record.signature, &mut self.rules, record.nodes);
+                endless::record(program, record.notation, record.tag, record.fields).map(Some)
             }
             #[cfg(feature = "loops")]
             Some("loops") => {

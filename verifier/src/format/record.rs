@@ -154,7 +154,8 @@ impl Record {
         Some(input.len() - after_line.len())
     }
 
-    pub(crate) fn read(&self) -> Fields<'_> {
+    /// Its fields, to be read in order.
+    pub fn read(&self) -> Fields<'_> {
         Fields(&self.fields)
     }
 }

@@ -24,7 +24,12 @@ pub fn guess(signature: &mut Signature, samples: &[Term]) -> Option<Recurrent> {
     for name in 0..rows[0].len() {
         let column = Vec::from_iter(rows.iter().map(|row| row[name]));
         let is = |member: &Member| column.iter().all(|&it| member.covers(signature, it, &[]));
-        let narrow = [Member::Integer, Member::Number, Member::Ground, Member::Unbound];
+        let narrow = [
+            Member::Integer,
+            Member::Number,
+            Member::Ground,
+            Member::Unbound,
+        ];
         let member = narrow.into_iter().find(is).unwrap_or(Member::Any);
         members.push(member);
         if member <= Member::Number {
@@ -61,7 +66,9 @@ fn constraints(numbers: &[(u32, Vec<i64>)]) -> Vec<Linear> {
     let bound = |sum: Vec<(&(u32, Vec<i64>), i64)>| {
         let at = |sample: usize| -> i128 {
             let parts = sum.iter();
-            parts.map(|&(it, sign)| i128::from(it.1[sample]) * i128::from(sign)).sum()
+            parts
+                .map(|&(it, sign)| i128::from(it.1[sample]) * i128::from(sign))
+                .sum()
         };
         let is_kept = (1..sum[0].0.1.len()).all(|sample| at(sample) >= at(0));
         let coefficients = sum.iter().map(|&(it, sign)| ((VALUE, it.0), sign));

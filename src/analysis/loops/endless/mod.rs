@@ -81,7 +81,8 @@ impl Hunt<'_> {
         let last = *candidate.destinations.last()?;
         loop {
             let set = &candidate.set;
-            let start = (candidate.table).map_or(Start::Cycle(set), |it| Start::Table(it, Some(set)));
+            let start =
+                (candidate.table).map_or(Start::Cycle(set), |it| Start::Table(it, Some(set)));
             let arrival = self.machine.run(start, &mut Driver::new(&[last])).ok()?;
             let (signature, norms) = self.machine.parts();
             let (values, terms) = (set.values(signature, &arrival)?, &signature.terms);
@@ -178,7 +179,12 @@ impl Hunt<'_> {
         let family = |&call: &Term| terms.as_constant(call).map(|it| it.0);
         let mut seen = FxHashSet::default();
         let families = ancestors.iter().map(family).filter(|&it| seen.insert(it));
-        let of = |wanted| ancestors.iter().copied().filter(move |it| family(it) == wanted);
+        let of = |wanted| {
+            ancestors
+                .iter()
+                .copied()
+                .filter(move |it| family(it) == wanted)
+        };
         let chains = Vec::from_iter(families.map(|it| Vec::from_iter(of(it))));
         chains.iter().find_map(|calls| self.recurrence(calls))
     }
@@ -207,7 +213,13 @@ pub fn search(subject: &mut Subject, count: usize) -> Checked<Option<Finding>> {
             continue;
         }
         if let Some((candidate, driver)) = (Hunt { machine, call }).explain(&driver.ancestors) {
-            return Ok(Some(finding(subject, &procedures, call, &candidate, &driver)));
+            return Ok(Some(finding(
+                subject,
+                &procedures,
+                call,
+                &candidate,
+                &driver,
+            )));
         } else if suspects.len() == MOST_SUSPECTS {
             break;
         }

@@ -52,7 +52,8 @@ impl Driver {
         let terms = &mut run.signature.terms;
         let fuel = terms.fuel.left();
         let call = run.bindings.canonical(terms, atom);
-        let is_huge = fuel - terms.fuel.left() > MOST_READING_STEPS || has_large_integer(terms, call);
+        let is_huge =
+            fuel - terms.fuel.left() > MOST_READING_STEPS || has_large_integer(terms, call);
         let is_tabled = run.signature.is_tabled(call);
         self.calls += 1;
         let is_far = self.calls > MOST_CALLS || is_huge;
@@ -63,7 +64,7 @@ impl Driver {
             is_repeated = self.ancestors.contains(&call);
             self.ancestors.resize(depth, call);
         }
-        let mut is_next = |skipped: &mut usize| {
+        let is_next = |skipped: &mut usize| {
             let is_next = *skipped == 0;
             *skipped = skipped.saturating_sub(1);
             is_next
@@ -96,7 +97,8 @@ impl Driver {
 
 fn has_large_integer(terms: &Terms, term: Term) -> bool {
     terms.fuel.spend(1);
-    let mut found = matches!(terms.node(term), Node::Int(it) if it.unsigned_abs() > LARGEST_INTEGER);
+    let mut found =
+        matches!(terms.node(term), Node::Int(it) if it.unsigned_abs() > LARGEST_INTEGER);
     terms.for_each_part(term, |part, _| {
         found = found || (terms.is_small(part) && has_large_integer(terms, part))
     });
@@ -124,7 +126,8 @@ impl Pilot for Driver {
             let proofs = goals.iter().map(|goal| combination(terms, goal, facts));
             if let Some(proofs) = proofs.collect::<Option<Vec<_>>>() {
                 self.choices.push(number as i64 + 1);
-                self.choices.extend(proofs.iter().flat_map(|it| it.fields()));
+                self.choices
+                    .extend(proofs.iter().flat_map(|it| it.fields()));
                 return Ok(Some(number));
             }
         }

@@ -91,13 +91,15 @@ impl Trials<'_> {
         let (family, arguments) = terms.as_constant(shape)?;
         let arguments = arguments.to_vec().into_iter().zip(subject.inputs);
         // An output is unbound at first, which is how a programmer would call it.
-        let filled = (variables.len() as u32..).zip(arguments).map(|(name, (it, &is_input))| {
-            match self.random.usize(..size.min(3)) {
-                choice if is_input || choice == 1 => instance(terms, it, &values),
-                0 => terms.root(Head::Param(name), &[]),
-                _ => it,
-            }
-        });
+        let filled = (variables.len() as u32..)
+            .zip(arguments)
+            .map(
+                |(name, (it, &is_input))| match self.random.usize(..size.min(3)) {
+                    choice if is_input || choice == 1 => instance(terms, it, &values),
+                    0 => terms.root(Head::Param(name), &[]),
+                    _ => it,
+                },
+            );
         let filled = Vec::from_iter(filled);
         let call = terms.root(Head::Const(family), &filled);
         let mut bindings = Bindings::default();

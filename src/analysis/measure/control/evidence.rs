@@ -8,7 +8,7 @@ use crate::analysis::measure::evidence::{norms_used, write_form, write_norms, wr
 use crate::analysis::measure::farkas::{Combination, combination, refutation};
 use crate::analysis::termination::draft::Draft;
 use lollicert_verify::prover::control::{CASES, DRAWN, INTEGER, PHASES, REFUTED, SHOWN, Table};
-use lollicert_verify::prover::horn::{Linear, Pattern};
+use lollicert_verify::prover::horn::{GROUND_BIT, Linear, Pattern};
 use lollicert_verify::prover::kernel::Signature;
 use std::collections::BTreeSet;
 
@@ -87,7 +87,10 @@ impl Obligation<'_> {
         if own.is_finite && (is_call || is_tabled) {
             let target = (pattern(table, point.covered_by(self.entry)), self.wanted);
             let caller = &table.entries[self.entry].call;
-            (point.situation.is_finite(terms, caller, target, &point.values)).then_some(())?;
+            (point
+                .situation
+                .is_finite(terms, caller, target, &point.values))
+            .then_some(())?;
         }
         if !is_call || (own.is_finite && is_tabled) {
             return Some(argument);
@@ -131,7 +134,12 @@ impl Obligation<'_> {
                 let mut layers = self.layers().enumerate().skip(phase);
                 let (layer, (before, _)) = layers.find(|(_, it)| falls(it.1.clone()).is_some())?;
                 let cases = vec![vec![before.clone()], vec![before.negated()]];
-                (Argument::starting(&[PHASES, layer]), cases, splits, layer + 1)
+                (
+                    Argument::starting(&[PHASES, layer]),
+                    cases,
+                    splits,
+                    layer + 1,
+                )
             }
         };
         for case in cases {
@@ -173,7 +181,11 @@ impl Evidence<'_> {
         let point = &point.situation.point;
         let solved = point.solved.iter();
         let mut origins = Vec::from_iter(solved.flat_map(|it| of((it.0, Some(it.1)))));
-        let facts = point.facts(&self.signature.terms, &self.table.norms, &self.table.entries);
+        let facts = point.facts(
+            &self.signature.terms,
+            &self.table.norms,
+            &self.table.entries,
+        );
         origins.resize(facts.len(), None);
         origins.extend(of((entry, None)));
         origins
@@ -240,11 +252,24 @@ impl Evidence<'_> {
     }
 
     /// All but the closing `bounded`. `nests` are those of the norms.
-    pub fn records(&self, nests: &[super::Nest]) -> Option<Vec<Draft>> {
+    pub fn records(&self, nests: &[super::Nest], keeps_all_norms: bool) -> Option<Vec<Draft>> {
         let table = &self.table;
         let mut used = BTreeSet::from_iter(norms_used(&table.entries));
         used.extend(nests.iter().flat_map(|&(outer, _, inner)| [outer, inner]));
+        used.extend((0..table.norms.weights.len()).filter(|_| keeps_all_norms));
         let used = Vec::from_iter(used);
+        let write_pattern = |tag, pattern: &Pattern| {
+            let mut record = Draft::new(tag);
+            record.term(pattern.atom);
+            for (&bits, &kinds) in pattern.rigid.iter().zip(&pattern.kinds) {
+                let is_kept = keeps_all_norms && bits & GROUND_BIT == 0;
+                let kept = is_kept.then_some(bits.cast_signed());
+                record.number(kept.unwrap_or(written_bits(bits, &used)));
+                record.number(kinds);
+            }
+            write_forms(&mut record, &pattern.forms, &used);
+            record
+        };
         let mut records = write_norms("weights", &table.norms, &used);
         for &(outer, (constant, position), inner) in nests {
             let [outer, inner] = [outer, inner].map(|it| used.partition_point(|&other| other < it));
@@ -255,12 +280,12 @@ impl Evidence<'_> {
         }
         records.extend(table.is_integral.then(|| Draft::new("integral")));
         for (entry, level) in table.entries.iter().zip(&table.levels) {
-            let mut record = write_pattern("entry", &entry.call, &used);
+            let mut record = write_pattern("entry", &entry.call);
             record.number(level.height).number(level.is_finite);
             write_forms(&mut record, &level.invariant, &used);
             records.push(record);
             let answers = entry.answers.iter();
-            records.extend(answers.map(|answer| write_pattern("gives", answer, &used)));
+            records.extend(answers.map(|answer| write_pattern("gives", answer)));
         }
         for (entry, walk) in self.walks.iter().enumerate() {
             let mut fields = Vec::new();
@@ -282,14 +307,4 @@ impl Evidence<'_> {
 fn write_forms(record: &mut Draft, forms: &[Linear], used: &[usize]) {
     record.count(forms.len());
     forms.iter().for_each(|form| write_form(record, form, used));
-}
-
-fn write_pattern(tag: &str, pattern: &Pattern, used: &[usize]) -> Draft {
-    let mut record = Draft::new(tag);
-    record.term(pattern.atom);
-    for (&bits, &kinds) in pattern.rigid.iter().zip(&pattern.kinds) {
-        record.number(written_bits(bits, used)).number(kinds);
-    }
-    write_forms(&mut record, &pattern.forms, used);
-    record
 }

@@ -149,7 +149,9 @@ impl<'t, 'a> Zones<'t, 'a> {
         let mut directions = Vec::new();
         for &x in &ground {
             directions.extend([sum(&[(x, 1)]), sum(&[(x, -1)])]);
-            let others = ground.iter().filter(|&&y| y != x && ground.len() <= MOST_RELATED);
+            let others = ground
+                .iter()
+                .filter(|&&y| y != x && ground.len() <= MOST_RELATED);
             directions.extend(others.map(|&y| sum(&[(x, 1), (y, -1)])));
         }
         directions
@@ -234,7 +236,9 @@ impl<'t, 'a> Zones<'t, 'a> {
         let cases = numbers.iter().map(|&it| &self.cases[it]);
         let cases = Vec::from_iter(cases.filter_map(|case| Some((case, self.facts(case)?))));
         let tight = |mut form: Linear| {
-            let mut bounds = cases.iter().map(|(case, facts)| self.least(&form, case, facts));
+            let mut bounds = cases
+                .iter()
+                .map(|(case, facts)| self.least(&form, case, facts));
             let bound = bounds.try_fold(i64::MAX, |all, it| Some(all.min(it?)))?;
             form.constant = bound.checked_neg()?;
             Some((form, 0))

@@ -15,15 +15,16 @@ use super::ranking::{Call, Ranking};
 use super::unbounded::unbounded;
 use super::{explain, norms};
 use crate::analysis::audit::{Finding, Subject};
-use crate::analysis::termination::clauses::reachable;
+use crate::analysis::termination::clauses::{goals, reachable};
 use crate::analysis::termination::draft::Draft;
+use crate::bridge::{mirrored, original};
 use crate::graph::components;
 use crate::source::Diagnostic;
 use evidence::{Evidence, forms};
 use invariants::{Zones, pattern};
 use lollicert_verify::prover::control::{Level, Notes, Table};
 use lollicert_verify::prover::horn::{Linear, VALUE};
-use lollicert_verify::prover::kernel::{Checked, Constant, Rejection, Role, Signature};
+use lollicert_verify::prover::kernel::{Checked, Constant, Node, Rejection, Role, Signature};
 use patterns::{Point, Search, Walk, loop_heads};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,13 +50,34 @@ struct Explored {
     walks: Vec<Walk>,
     nests: Vec<Nest>,
     foreign: Option<String>,
+    /// Whether a norm may decide a `var` or a `nonvar`, and so matter without being in a rank.
+    tests_variables: bool,
 }
 
 fn explore(subject: &mut Subject, plan: Plan) -> Checked<Explored> {
     let procedures = reachable(subject.mirror, subject.call)?;
     let signature = &subject.mirror.signature;
     let constructors = norms::prolog_constructors(signature, &procedures);
-    let heads = loop_heads(signature, &procedures, Constant(subject.family.0));
+    let program = &*subject.program;
+    let control = program.vocabulary.library.first();
+    let is_meta_call = |family: &Constant| {
+        let clause = procedures[family].rules.first().and_then(|it| it.clause);
+        clause.is_some_and(|it| Some(&program[original(it)].outline.span.file) == control)
+    };
+    let meta_calls = procedures.keys().copied().filter(is_meta_call).collect();
+    let heads = loop_heads(
+        signature,
+        &procedures,
+        &meta_calls,
+        mirrored(subject.family),
+    );
+    let others = procedures.iter().filter(|it| !is_meta_call(it.0));
+    let mut goals = others.flat_map(|(_, procedure)| goals(&signature.terms, procedure));
+    let tests_variables = goals.any(|goal| match signature.terms.node(goal) {
+        Node::Call(test) => (signature.terms.as_constant(test))
+            .is_some_and(|(it, _)| matches!(&*signature[it].name, "var" | "nonvar")),
+        _ => false,
+    });
     let has_tables = procedures.keys().any(|&it| signature[it].has(Role::Tabled));
     let mut foreign = None;
     loop {
@@ -67,6 +89,7 @@ fn explore(subject: &mut Subject, plan: Plan) -> Checked<Explored> {
         let mut search = Search {
             plan,
             heads: &heads,
+            meta_calls: &meta_calls,
             has_tables,
             table: Table {
                 norms,
@@ -86,6 +109,7 @@ fn explore(subject: &mut Subject, plan: Plan) -> Checked<Explored> {
                 walks,
                 nests,
                 foreign,
+                tests_variables,
             });
         }
         foreign = notes.foreign;
@@ -122,7 +146,12 @@ fn possible_cases<'a>(table: &Table, zones: &Zones<'_, 'a>) -> (Patterns, Vec<Ve
 }
 
 /// Whether a group of entries has a table, and finitely many calls and answers.
-fn is_finite(signature: &Signature, table: &Table, group: &[usize], points: &[Vec<&Point>]) -> bool {
+fn is_finite(
+    signature: &Signature,
+    table: &Table,
+    group: &[usize],
+    points: &[Vec<&Point>],
+) -> bool {
     let is_tabled = |entry: usize| signature.is_tabled(table.entries[entry].call.atom);
     let holds = |entry: usize, point: &Point| {
         let is_asked = match point.written {
@@ -209,6 +238,7 @@ pub fn prove(subject: &mut Subject, plan: Plan) -> Checked<Result<Finding, Diagn
         walks,
         nests,
         foreign,
+        tests_variables,
     } = explore(subject, plan)?;
     let signature = &subject.mirror.signature;
     let mut zones = Zones::new(&signature.terms, &table, &walks, plan.by_operators);
@@ -230,7 +260,8 @@ pub fn prove(subject: &mut Subject, plan: Plan) -> Checked<Result<Finding, Diagn
 
     if let Some((entry, at)) = rank(subject, &mut table, &patterns, &points)? {
         let mut why = unbounded(subject, &patterns.visits[entry][at]);
-        let withheld = |name| format!("no comparison is used, since an operand might hold `{name}`");
+        let withheld =
+            |name| format!("no comparison is used, since an operand might hold `{name}`");
         why.notes.extend(foreign.map(withheld));
         return Ok(Err(why));
     }
@@ -240,7 +271,9 @@ pub fn prove(subject: &mut Subject, plan: Plan) -> Checked<Result<Finding, Diagn
         walks: &walks,
         splits,
     };
-    let records = evidence.trim().and_then(|()| evidence.records(&nests));
+    let records = evidence
+        .trim()
+        .and_then(|()| evidence.records(&nests, tests_variables));
     let mut records = records.ok_or(Rejection("the multipliers are too large".to_owned()))?;
     let mut claim = Draft::new("bounded");
     claim.number(subject.family.0).text(&subject.signs());

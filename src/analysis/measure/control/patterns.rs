@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
 /// How deeply meta-calls may nest in one another and still be unfolded, and how deeply helpers.
-const DEEPEST_META_CALL: usize = 6;
+const DEEPEST_META_CALL: usize = 8;
 const DEEPEST_HELPER: usize = 2;
 /// An entry with more calls and exits would not be ranked in good time.
 const MOST_POINTS: usize = 1500;
@@ -50,23 +50,18 @@ enum Key {
     Exit(Origin),
 }
 
-/// Whether a predicate calls the goal or the closure that is its first argument.
-fn is_meta_call(signature: &Signature, family: Constant) -> bool {
-    let name = &signature[family].name;
-    name == "call" || name.contains("$call")
-}
-
 /// Predicates such that every recursion passes through one, meta-calls apart.
 pub fn loop_heads(
     signature: &Signature,
     procedures: &Procedures,
+    meta_calls: &FxHashSet<Constant>,
     first: Constant,
 ) -> FxHashSet<Constant> {
     let callees = |family| -> Vec<Constant> {
         let terms = &signature.terms;
         let atoms = goals(terms, &procedures[&family]).into_iter();
         let callees = atoms.filter_map(|goal| Some(terms.as_constant(goal)?.0));
-        callees.filter(|&it| !is_meta_call(signature, it)).collect()
+        callees.filter(|&it| !meta_calls.contains(&it)).collect()
     };
     // They are the targets of the back edges of a depth-first search.
     let mut heads = FxHashSet::default();
@@ -93,6 +88,8 @@ pub fn loop_heads(
 pub struct Search<'a> {
     pub plan: Plan,
     pub heads: &'a FxHashSet<Constant>,
+    /// The library's predicates by which `call/N` gets from a term to a predicate.
+    pub meta_calls: &'a FxHashSet<Constant>,
     pub has_tables: bool,
     pub table: Table,
     /// The entry for each key of a call.
@@ -113,21 +110,15 @@ impl Explorer<'_> {
     fn unfolds(&self, paths: &mut Paths, atom: Closure, scope: usize) -> Checked<bool> {
         let procedure = paths.rules.with_control(paths.signature, atom.0)?;
         let terms = &paths.signature.terms;
-        let Some((family, arguments)) = terms.as_constant(atom.0) else {
+        let Some((family, _)) = terms.as_constant(atom.0) else {
             return Ok(false);
         };
         let callers = std::iter::successors(Some(scope), |&it| paths.scopes[it].caller);
         let heads = callers.filter_map(|it| terms.as_constant(paths.scopes[it].head?));
         let nesting = heads.filter(|&(it, _)| it == family).count();
-        let is_known = |&first: &Term| {
-            let (first, _) = paths.bindings.follow(terms, (first, atom.1));
-            !matches!(terms.node(first), Node::Root(Head::Param(_), _))
-        };
         let deepest = match self.search.plan.unrolling {
             _ if paths.signature.is_tabled(atom.0) => 0,
-            _ if is_meta_call(paths.signature, family) && arguments.first().is_some_and(is_known) => {
-                DEEPEST_META_CALL
-            }
+            _ if self.search.meta_calls.contains(&family) => DEEPEST_META_CALL,
             None => 0,
             Some(_) if procedure.rules.len() > MOST_CASES => 0,
             Some(times) if self.search.heads.contains(&family) => times,
@@ -185,7 +176,10 @@ impl Guide for Explorer<'_> {
 
     fn exit(&mut self, paths: &mut Paths, atom: Closure) -> Checked {
         let first_if = paths.scopes.get(1).filter(|it| it.head.is_none());
-        let origin = (paths.scopes[0].clause, first_if.is_some_and(|it| it.was_cut));
+        let origin = (
+            paths.scopes[0].clause,
+            first_if.is_some_and(|it| it.was_cut),
+        );
         let situation = paths.situation(atom, 0);
         self.note(Key::Exit(self.by_rule.then_some(origin)), situation, None)
     }

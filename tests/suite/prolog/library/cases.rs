@@ -87,7 +87,8 @@ pub fn read(file: &str) -> Vec<Case> {
     let (mut definitions, mut cases) = (Vec::<(&str, &str)>::new(), Vec::new());
     for (line, text) in (1..).zip(file.lines()) {
         let is_new = |name: &str| {
-            name.strip_prefix('$').is_some_and(|it| it.chars().all(is_in_name))
+            name.strip_prefix('$')
+                .is_some_and(|it| it.chars().all(is_in_name))
                 && definitions.iter().all(|it| it.0 != name)
         };
         if let Some(definition) = text.split_once(" = ").filter(|it| is_new(it.0)) {

@@ -21,7 +21,11 @@ fn pick<'a>(words: &'a str, source: &mut Gen) -> &'a str {
 fn term(depth: usize, source: &mut Gen) -> String {
     let arity = *source.choose(&[0, 1, 1, 2, 2, 2, 3]).unwrap();
     if depth == 0 || arity == 0 {
-        let words = if bool::arbitrary(source) { NAMES } else { LEAVES };
+        let words = if bool::arbitrary(source) {
+            NAMES
+        } else {
+            LEAVES
+        };
         return format!("({})", pick(words, source));
     }
     let arguments = Vec::from_iter((0..arity).map(|_| term(depth - 1, source)));

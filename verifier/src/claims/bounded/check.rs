@@ -21,9 +21,12 @@ pub const PHASES: usize = 2;
 pub const CASES: usize = 3;
 
 /// The choices for one entry.
-pub(super) struct Checker<'a, 'b> {
+pub struct Checker<'a, 'b> {
+    /// All the evidence but the choices.
     pub table: &'a Table,
+    /// The one that is walked.
     pub entry: usize,
+    /// The choices that are left.
     pub fields: &'a mut Fields<'b>,
 }
 

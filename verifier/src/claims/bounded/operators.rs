@@ -97,7 +97,10 @@ pub(super) fn operator_cases(signature: &Signature, norms: &Norms, term: Term) -
         (Some(Role::Remainder), [a, b], _) => {
             let below = |sign| {
                 let within = sum(0, &[(sign, a), (-sign, r)]);
-                case(&[within], between(zero, &times(sign, r), &sum(-1, &[(1, b)])))
+                case(
+                    &[within],
+                    between(zero, &times(sign, r), &sum(-1, &[(1, b)])),
+                )
             };
             vec![below(1), below(-1), vec![times(-1, b)]]
         }

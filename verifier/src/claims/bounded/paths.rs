@@ -491,7 +491,11 @@ impl Paths<'_> {
         let mut bits = !GROUND_BIT;
         let variables = signature.terms.variables(2);
         signature.terms.fuel.spend(signature.declarations.len());
-        let conses = Vec::from_iter(signature.constants().filter(|&it| signature[it].name == "."));
+        let conses = Vec::from_iter(
+            signature
+                .constants()
+                .filter(|&it| signature[it].name == "."),
+        );
         loop {
             let before = bits;
             for &cons in &conses {
@@ -563,7 +567,8 @@ impl Paths<'_> {
             return self.signature.passes(test, zero) == Some(true);
         }
         match test {
-            Test::Var | Test::Nonvar if self.is_ground(term) => return test == Test::Nonvar,
+            // An unbound variable is rigid in no norm.
+            Test::Var | Test::Nonvar if self.bits(term) != 0 => return test == Test::Nonvar,
             Test::Integer => self.know(term, GROUND, INTEGER),
             Test::Atom | Test::Number | Test::Atomic | Test::String => self.know(term, GROUND, 0),
             Test::Var | Test::Nonvar | Test::Compound | Test::Callable => {}
@@ -585,10 +590,13 @@ impl Paths<'_> {
     }
 
     fn is_ground(&mut self, term: Closure) -> bool {
+        self.bits(term) & GROUND_BIT != 0
+    }
+
+    fn bits(&mut self, term: Closure) -> Rigidity {
         let numbering = &mut Numbering::default();
         let term = (self.bindings).resolve(&mut self.signature.terms, term, numbering);
         let (_, rigid) = self.rigid(numbering);
-        let bits = (self.table.norms).rigidity(&self.signature.terms, term, &rigid);
-        bits & GROUND_BIT != 0
+        (self.table.norms).rigidity(&self.signature.terms, term, &rigid)
     }
 }

@@ -105,7 +105,8 @@ impl Recurrent {
         let values = matching(terms, self.atom, arrival.atom)?;
         let fits = values.iter().zip(&self.members).enumerate().all(|it| {
             let (position, (&value, &member)) = it;
-            let is_apart = |(at, &other): (usize, &Term)| at == position || !occurs(terms, value, other);
+            let is_apart =
+                |(at, &other): (usize, &Term)| at == position || !occurs(terms, value, other);
             member.covers(signature, value, &arrival.symbols)
                 && (member != Member::Unbound || values.iter().enumerate().all(is_apart))
         });
@@ -137,7 +138,10 @@ impl Recurrent {
                     "the term does not grow"
                 );
             } else {
-                ensure!(self.members[name] <= Member::Number, "the term has no value");
+                ensure!(
+                    self.members[name] <= Member::Number,
+                    "the term has no value"
+                );
                 let change = norms.value(terms, new).plus(-1, &norms.value(terms, old));
                 goals.push(Linear::constant(-1).plus(sign.signum(), &change));
             }

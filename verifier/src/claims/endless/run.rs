@@ -246,7 +246,7 @@ impl Member {
             }
             (Member::Number, Some(Role::Divide | Role::Modulo | Role::Remainder)) => {
                 let divisor = parts.last().map(|&it| terms.node(it));
-                matches!(divisor, Some(Node::Int(..0 | 1..))) && all()
+                matches!(divisor, Some(Node::Int(by)) if by != 0) && all()
             }
             (Member::Number, Some(_)) => all(),
         }
@@ -261,6 +261,12 @@ impl Run<'_> {
             (self.bindings).values(&mut self.signature.terms, name, 1, &mut numbering);
         }
         numbering
+    }
+
+    /// A term under the unifier. Its first variables are the symbols.
+    pub fn resolved(&mut self, term: Closure) -> Term {
+        let numbering = &mut self.numbering();
+        (self.bindings).resolve(&mut self.signature.terms, term, numbering)
     }
 
     fn members(&self) -> Vec<Member> {
@@ -365,7 +371,9 @@ impl Run<'_> {
             let other = match self.signature.passes(Test::Integer, values[at]) {
                 Some(false) => return Ok(Some(false)),
                 Some(true) => Some(values[at]),
-                None => earlier.find(|&&it| values[it] == values[at]).map(|&it| symbols[it]),
+                None => earlier
+                    .find(|&&it| values[it] == values[at])
+                    .map(|&it| symbols[it]),
             };
             let unequal = |other| {
                 let terms = &self.signature.terms;
@@ -388,9 +396,7 @@ impl Run<'_> {
     /// Whether `is` or a comparison holds, if that is the same for all members.
     fn compute(&mut self, goal: Closure, pilot: &mut dyn Pilot) -> Checked<Option<bool>> {
         self.computes = true;
-        let numbering = &mut self.numbering();
-        let members = self.members();
-        let resolved = (self.bindings).resolve(&mut self.signature.terms, goal, numbering);
+        let (resolved, members) = (self.resolved(goal), self.members());
         let operands = match self.signature.terms.node(resolved) {
             Node::Compare(_, left, right) => vec![left, right],
             Node::Is(_, expression) => vec![expression],
@@ -433,9 +439,7 @@ impl Run<'_> {
 
     /// Whether a primitive succeeds, if it binds nothing and does the same for all members.
     fn primitive(&mut self, goal: Closure) -> Checked<Option<bool>> {
-        let numbering = &mut self.numbering();
-        let members = self.members();
-        let goal = (self.bindings).resolve(&mut self.signature.terms, goal, numbering);
+        let (goal, members) = (self.resolved(goal), self.members());
         let is = |member: Member, term| member.covers(self.signature, term, &members);
         Ok(match self.signature.primitive_goal(goal)? {
             Primitive::Error => reject!("the search stops with an error"),
@@ -445,7 +449,9 @@ impl Run<'_> {
                 let zero = self.signature.terms.make(Node::Int(0));
                 self.signature.passes(test, zero)
             }
-            Primitive::Test(test @ (Test::Var | Test::Nonvar), term) if is(Member::Ground, term) => {
+            Primitive::Test(test @ (Test::Var | Test::Nonvar), term)
+                if is(Member::Ground, term) =>
+            {
                 Some(test == Test::Nonvar)
             }
             Primitive::Test(test, term) => self.signature.passes(test, term),
@@ -512,10 +518,8 @@ impl Run<'_> {
 
     /// Whether a call is a variant of the one that the run started from, whatever its symbols are.
     pub fn repeats_call(&mut self, atom: Closure) -> bool {
-        let numbering = &mut self.numbering();
-        let terms = &mut self.signature.terms;
-        let atom = self.bindings.resolve(terms, atom, numbering);
-        let Some(mut values) = matching(terms, self.call.0, atom) else {
+        let atom = self.resolved(atom);
+        let Some(mut values) = matching(&self.signature.terms, self.call.0, atom) else {
             return false;
         };
         let members = self.members();
@@ -572,7 +576,13 @@ impl Run<'_> {
         })
     }
 
-    fn goal(&mut self, goal: Term, place: Place, rest: Rest, pilot: &mut dyn Pilot) -> Checked<Flow> {
+    fn goal(
+        &mut self,
+        goal: Term,
+        place: Place,
+        rest: Rest,
+        pilot: &mut dyn Pilot,
+    ) -> Checked<Flow> {
         self.signature.terms.fuel.spend(1);
         pilot.reach(place.clause, goal);
         let at = |term| (term, place.offset);

@@ -25,7 +25,7 @@ use crate::report::Claim;
 use crate::report::notation::{Language, Notation};
 use foreign::mentions_foreign_function;
 use rustc_hash::FxHashSet;
-use sizes::{GROUND, GROUND_BIT, Linear, MOST_NORMS, Norms, Rigidity, VALUE};
+use sizes::{GROUND, GROUND_BIT, Linear, MOST_NORMS, Norms, Rigidity};
 use std::rc::Rc;
 
 /// The instances of an atom in which each variable has a value of the given rigidity.
@@ -192,7 +192,11 @@ pub struct Measure {
 }
 
 /// Reads a field that chooses one of the items.
-pub(super) fn item<'a, T>(items: &'a [T], what: &str, fields: &mut Fields) -> Checked<(usize, &'a T)> {
+pub(super) fn item<'a, T>(
+    items: &'a [T],
+    what: &str,
+    fields: &mut Fields,
+) -> Checked<(usize, &'a T)> {
     let number = fields.natural()? as usize;
     let Some(item) = items.get(number) else {
         reject!("there is no {what} {number}")
