@@ -28,7 +28,7 @@ fn audit(name: &str, source: &str, pattern: &str) -> Run {
 }
 
 #[track_caller]
-fn prolog(source: &str, pattern: &str) -> Run {
+pub fn prolog(source: &str, pattern: &str) -> Run {
     audit("a.pl", source, pattern)
 }
 
@@ -83,7 +83,7 @@ fn comparisons_bound_integers() {
         ("upto(i,i,o)", 0),
         ("ping(i)", 0),
         ("gcd(i,i,o)", 0),
-        ("past(i)", 3),
+        ("past(i)", 1),
         ("away(i)", 3),
     ] {
         prolog(source, pattern).exits(code);
@@ -255,15 +255,15 @@ fn the_pattern_comes_from_a_comment_or_the_flag_and_must_be_there() {
         .run(&["audit", "a.pl", "--timeout", "0"])
         .exits(3)
         .says("time limit");
-    Folder::with("a.pl", APPEND)
+    Folder::with("a.pl", "")
         .run(&["audit", "a.pl"])
         .exits(2)
-        .says("no call pattern");
+        .says("no predicate to audit");
 }
 
 #[test]
 fn maybe_gives_its_reason_once_in_the_clauses_own_words() {
-    let source = "hail(Start, _) :- Start > 1, Next^(Next is 3 * Start + 1, hail(Next, _)).";
+    let source = "hail(Start, _) :- Start > 1, Next^(Next is Start * Start, hail(Next, _)).";
     let run = prolog(source, "hail(+,-)").exits(3);
     assert_eq!(
         run.stdout,
@@ -335,7 +335,7 @@ fn project() -> Folder {
     folder.write("src/moded/a.elf", PARTLY_MODED);
     folder.write(
         "src/open.pl",
-        "%query: p(i).\np(N) :- N > 0, M is N + 1, p(M).",
+        "%query: p(i).\np(N) :- N > 1, M is N * N, p(M).",
     );
     folder
 }

@@ -5,6 +5,7 @@ mod backward;
 mod claims;
 mod completion;
 mod contexts;
+mod control_audit;
 mod directories;
 mod elf;
 mod examples;

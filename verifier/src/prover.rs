@@ -101,7 +101,7 @@ pub mod search {
 /// [`control::Machine`] follows one search with a [`control::Pilot`].
 pub mod control {
     pub use crate::claims::bounded::{
-        DRAWN, INTEGER, Kinds, Level, Table,
+        DRAWN, FRESH, INTEGER, Kinds, Level, Table,
         check::{CASES, Checker, PHASES, REFUTED, SHOWN},
         paths::{Guide, Notes, Paths},
         situation::Situation,

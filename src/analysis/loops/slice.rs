@@ -1,4 +1,4 @@
-//! The *failure slice* of a loop: the clauses that it uses, with `false` for each goal that it never
+//! The *failure slice* of a loop: the clauses that it uses, with `fail` for each goal that it never
 //! reaches. That part of the program loops by itself, so any repair must change it.
 
 use crate::analysis::audit::Subject;

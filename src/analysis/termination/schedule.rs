@@ -32,7 +32,7 @@ const FINE_MEASURE_STEPS: u64 = 10_000_000;
 /// Unrolling multiplies the paths, and helps only small programs.
 const UNROLLING_STEPS: u64 = 2_000_000;
 const FEW_TRIALS: Turn = (Attempt::Try(100), 3_000_000);
-const MANY_TRIALS: Turn = (Attempt::Try(600), 10_000_000);
+const MANY_TRIALS: Turn = (Attempt::Try(640), 10_000_000);
 
 const COARSEST: Precision = Precision {
     depth: 0,

@@ -167,7 +167,7 @@ pub fn subjects(certificate: &str) -> Option<Vec<Subject>> {
                 variables: query?.0,
                 answers: answers.clone(),
             }),
-            "measured" => said.push(Said::Terminates {
+            "measured" | "bounded" => said.push(Said::Terminates {
                 family: Constant(fields.natural()?),
                 signs: fields.text()?.into(),
             }),

@@ -14,6 +14,9 @@ use lollicert_verify::prover::kernel::{Head, Node, Term, Terms};
 const INTEGERS: [i64; 8] = [0, 1, -1, 2, 3, -2, 5, 10];
 /// After this many trials the derivations get a step longer, and one more integer is tried.
 const TRIALS_PER_STEP: usize = 16;
+/// After this many the trials start small again, and may have values of the wrong sort. Some
+/// clauses match only those.
+const SENSIBLE_TRIALS: usize = 320;
 
 pub struct Trials<'a> {
     pub procedures: &'a Procedures,
@@ -62,12 +65,11 @@ impl Trials<'_> {
         bindings.canonical(terms, first)
     }
 
-    fn value(&mut self, terms: &mut Terms, place: Place, breadth: usize) -> Term {
-        let constants = Vec::from_iter(self.sorts.constants(place));
-        let is_numeric = self.sorts.is_numeric(place);
-        // Once in a while a value is none of the constants, for the clauses that match the rest.
-        if !constants.is_empty() && !is_numeric && self.random.usize(..4) > 0 {
-            return constants[self.random.usize(..constants.len())];
+    fn value(&mut self, terms: &mut Terms, place: Place, breadth: usize, is_wild: bool) -> Term {
+        if !(self.sorts.is_numeric(place) || is_wild && self.random.bool()) {
+            let constants = Vec::from_iter(self.sorts.constants(place));
+            let any = Node::Int(self.random.i64(0..=i64::from(breadth > INTEGERS.len())));
+            return (self.random.choice(constants)).unwrap_or_else(|| terms.make(any));
         }
         let value = match self.random.choice(&self.sorts.literals) {
             Some(literal) if breadth > INTEGERS.len() && self.random.usize(..4) == 0 => {
@@ -81,12 +83,14 @@ impl Trials<'_> {
     /// A canonical call whose inputs are ground. Later ones are larger.
     pub fn call(&mut self, subject: &mut Subject, number: usize) -> Option<Term> {
         let terms = &mut subject.mirror.signature.terms;
-        let size = 1 + number / TRIALS_PER_STEP;
+        let is_wild = number >= SENSIBLE_TRIALS;
+        let size = 1 + number % SENSIBLE_TRIALS / TRIALS_PER_STEP;
         let steps = self.random.usize(..=size);
         let shape = self.shape(terms, subject.call, steps);
         let places = places(terms, shape);
         let variables = terms.variables(terms.parameters(shape) as usize);
-        let values = (0..variables.len() as u32).map(|it| self.value(terms, places[&it], size + 2));
+        let values =
+            (0..variables.len() as u32).map(|it| self.value(terms, places[&it], size + 2, is_wild));
         let values = Vec::from_iter(values);
         let (family, arguments) = terms.as_constant(shape)?;
         let arguments = arguments.to_vec().into_iter().zip(subject.inputs);

@@ -9,7 +9,9 @@ use crate::analysis::measure::patterns::{
 use crate::analysis::termination::clauses::{Procedures, goals};
 use crate::bridge::{Mirror, too_large};
 use crate::limits::Deadline;
-use lollicert_verify::prover::control::{DRAWN, Guide, Kinds, Notes, Paths, Situation, Table};
+use lollicert_verify::prover::control::{
+    DRAWN, FRESH, Guide, INTEGER, Kinds, Notes, Paths, Situation, Table,
+};
 use lollicert_verify::prover::horn::{Closure, Entry, GROUND, Pattern, matching};
 use lollicert_verify::prover::kernel::{Checked, Constant, Head, Node, Signature, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -189,7 +191,7 @@ impl Guide for Explorer<'_> {
 fn first_pattern(terms: &mut Terms, situation: &Situation) -> Pattern {
     let mut pattern = exact(terms, &situation.point);
     let variables = terms.variables(pattern.rigid.len());
-    pattern.kinds = Vec::from_iter(variables.iter().map(|&it| situation.kinds(terms, it)));
+    pattern.kinds = situation.kinds_of_values(terms, &variables);
     pattern
 }
 
@@ -199,15 +201,17 @@ impl Search<'_> {
         let old = pattern.clone();
         let pairs = cover(terms, &self.table.norms, pattern, &situation.point);
         // What an old compound stood for is not known. The walks that follow will say.
-        let kinds = |&(before, now): &(Term, Term)| -> Kinds {
-            let kept = match terms.node(before) {
-                Node::Root(Head::Param(name), _) => old.kinds[name as usize],
-                Node::Int(_) => Kinds::MAX,
-                _ => DRAWN,
-            };
-            kept & situation.kinds(terms, now)
+        let kept = |&(before, _): &(Term, Term)| match terms.node(before) {
+            Node::Root(Head::Param(name), _) => old.kinds[name as usize],
+            Node::Int(_) => DRAWN | INTEGER,
+            _ => DRAWN,
         };
-        pattern.kinds = pairs.iter().map(kinds).collect();
+        let values = Vec::from_iter(pairs.iter().map(|&(_, now)| now));
+        let kinds = pairs
+            .iter()
+            .map(kept)
+            .zip(situation.kinds_of_values(terms, &values));
+        pattern.kinds = kinds.map(|(kept, now)| kept & now).collect();
         *pattern != old
     }
 
@@ -253,7 +257,9 @@ impl Search<'_> {
     /// Makes an answer of the entry cover an exit, and says whether that changed it.
     fn cover_exit(&mut self, terms: &mut Terms, entry: usize, key: Origin, at: &Situation) -> bool {
         let Some(number) = self.exits[entry].iter().position(|&it| it == key) else {
-            (self.table.entries[entry].answers).push(first_pattern(terms, at));
+            let mut pattern = first_pattern(terms, at);
+            pattern.kinds.iter_mut().for_each(|kinds| *kinds &= !FRESH);
+            self.table.entries[entry].answers.push(pattern);
             self.exits[entry].push(key);
             return true;
         };

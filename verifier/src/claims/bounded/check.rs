@@ -50,9 +50,10 @@ impl Table {
     ) -> Checked<Vec<Term>> {
         let point = &situation.point;
         let values = (self.norms).fit(signature, pattern, point.atom, &point.rigid)?;
-        for (&value, &wanted) in values.iter().zip(&pattern.kinds) {
+        let kinds = situation.kinds_of_values(&signature.terms, &values);
+        for ((&value, kinds), &wanted) in values.iter().zip(kinds).zip(&pattern.kinds) {
             ensure!(
-                wanted & !situation.kinds(&signature.terms, value) == 0,
+                wanted & !kinds == 0,
                 "{} is not of its kind in {}",
                 signature.show(value),
                 signature.show(point.atom)

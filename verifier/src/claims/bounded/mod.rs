@@ -26,12 +26,14 @@ use crate::report::notation::{Language, Notation};
 use check::Checker;
 use paths::Notes;
 
-/// What is known of a term besides its rigidity, as a set of the two bits below.
+/// What is known of a term besides its rigidity, as a set of the bits below.
 pub type Kinds = u8;
 /// It is a part of a ground argument of the first call, or of a closed term that a walk meets.
 pub const DRAWN: Kinds = 1;
 /// It is an integer, and not just an expression that has one for its value.
 pub const INTEGER: Kinds = 2;
+/// It is an unbound variable that occurs in no other argument of a call.
+pub const FRESH: Kinds = 4;
 
 /// What an entry has besides its patterns.
 #[derive(Clone, Default)]
@@ -92,6 +94,10 @@ impl Table {
             }
             _ => {
                 let answer = self.pattern(signature, term, fields)?;
+                ensure!(
+                    !answer.kinds.contains(&FRESH),
+                    "only a call has fresh variables"
+                );
                 let Some(entry) = self.entries.last_mut() else {
                     reject!("a `gives` has no `entry`")
                 };
@@ -113,7 +119,7 @@ impl Table {
         for _ in 0..signature.terms.parameters(atom) {
             rigid.push(fields.integer()?.cast_unsigned());
             let bits = fields.natural()?;
-            ensure!(bits <= (DRAWN | INTEGER).into(), "there is no kind {bits}");
+            ensure!(bits <= FRESH.into(), "there is no kind {bits}");
             kinds.push(bits as Kinds);
         }
         let forms = fields.list(|fields| self.norms.form(rigid.len(), fields))?;

@@ -5,10 +5,10 @@
 //! path that search is *sure* to follow to a cut leaves an [`Exclusion`] for the later ones: after
 //! `num(0) :- !`, no path goes on in which the argument turns out to be `0`.
 //!
-//! The variables of a path that occur in no [`Known`] term are unbound in the search too. The
-//! others stand for any terms that have what is known of them.
+//! The variables of a path that occur in no [`Known`] term but a fresh one are unbound in the
+//! search too. The others stand for any terms that have what is known of them.
 
-use super::{INTEGER, Kinds, Table};
+use super::{FRESH, INTEGER, Kinds, Table};
 use crate::claims::horn::bindings::{Bindings, Closure, Numbering, tuple, variable};
 use crate::claims::horn::conditions::Conditions;
 use crate::claims::horn::primitives::{Primitive, Test};
@@ -231,11 +231,13 @@ impl Paths<'_> {
         Ok(())
     }
 
-    /// The first known terms as a tuple, under the unifier.
+    /// The first known terms as a tuple, under the unifier. The fresh ones are left out, since
+    /// nothing about them is unknown.
     pub(super) fn known_tuple(&mut self, count: usize, numbering: &mut Numbering) -> Term {
         let terms = &mut self.signature.terms;
         let resolve = |known: &Known| self.bindings.resolve(terms, known.term, numbering);
-        let parts = Vec::from_iter(self.known[..count].iter().map(resolve));
+        let unknown = self.known[..count].iter().filter(|it| it.kinds != FRESH);
+        let parts = Vec::from_iter(unknown.map(resolve));
         tuple(terms, &parts)
     }
 

@@ -3,12 +3,12 @@
 
 use super::operators::operator_cases;
 use super::paths::{Paths, overlaps};
-use super::{DRAWN, INTEGER, Kinds, Table};
+use super::{DRAWN, FRESH, INTEGER, Kinds, Table};
 use crate::claims::horn::bindings::{Closure, Numbering, instance};
 use crate::claims::measure::ProgramPoint;
 use crate::claims::measure::sizes::{GROUND_BIT, Linear};
-use crate::kernel::term::{Comparison, Node, Term, Terms};
-use rustc_hash::FxHashSet;
+use crate::kernel::term::{Comparison, Head, Node, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// One of these cases holds. Each is some forms that are at least 0.
 pub type Cases = Vec<Vec<Linear>>;
@@ -22,8 +22,10 @@ pub struct Situation {
     /// From the operators that are not linear.
     pub operators: Vec<Cases>,
     integers: FxHashSet<Term>,
-    /// This and the next two are closed under subterms.
+    /// This and the next three are closed under subterms.
     drawn: FxHashSet<Term>,
+    /// The parts of the known terms that are not fresh.
+    unknown: FxHashSet<Term>,
     /// The parts of the caller's ground variables.
     pub(super) given: FxHashSet<Term>,
     /// The parts of the terms that became known on the path.
@@ -45,11 +47,30 @@ pub(super) fn add_parts(
 }
 
 impl Situation {
-    /// The kinds that a term is known to have.
+    /// The kinds that a term is known to have, apart from being fresh.
     pub fn kinds(&self, terms: &Terms, term: Term) -> Kinds {
         let is_drawn = terms.parameters(term) == 0 || self.drawn.contains(&term);
         let is_integer = matches!(terms.node(term), Node::Int(_)) || self.integers.contains(&term);
         (if is_drawn { DRAWN } else { 0 }) | (if is_integer { INTEGER } else { 0 })
+    }
+
+    /// The kinds of the values of a pattern's variables.
+    pub fn kinds_of_values(&self, terms: &Terms, values: &[Term]) -> Vec<Kinds> {
+        let mut uses = FxHashMap::<Term, usize>::default();
+        for &value in values {
+            let mut parts = Vec::new();
+            add_parts(terms, value, &mut FxHashSet::default(), &mut parts);
+            for part in parts {
+                *uses.entry(part).or_default() += 1;
+            }
+        }
+        let kinds = |value: &Term| match terms.node(*value) {
+            Node::Root(Head::Param(_), _) if uses[value] == 1 && !self.unknown.contains(value) => {
+                FRESH
+            }
+            _ => self.kinds(terms, *value),
+        };
+        values.iter().map(kinds).collect()
     }
 
     /// The facts of the program point, and then the invariant of the entry that is walked.
@@ -91,6 +112,7 @@ impl Paths<'_> {
             operators: Vec::new(),
             integers: FxHashSet::default(),
             drawn: FxHashSet::default(),
+            unknown: FxHashSet::default(),
             given: FxHashSet::default(),
             touched: FxHashSet::default(),
         };
@@ -101,6 +123,9 @@ impl Paths<'_> {
             }
             if about.kinds & DRAWN != 0 {
                 add_parts(terms, term, &mut situation.drawn, order);
+            }
+            if about.kinds != FRESH {
+                add_parts(terms, term, &mut situation.unknown, order);
             }
             if position >= arity {
                 add_parts(terms, term, &mut situation.touched, order);
