@@ -13,6 +13,18 @@ use std::rc::Rc;
 /// What a name costs besides its text, in bytes.
 const NAME_BYTES: usize = 64;
 
+/// The heap looks at its own size once in so many steps.
+const STEPS_BETWEEN_SIZES: u64 = 1 << 12;
+/// A machine may take no more memory, in bytes.
+pub const MOST_BYTES: usize = 2 << 30;
+
+/// Abandons a search that has grown to this size, if that is too large.
+pub fn demand_room(bytes: usize) {
+    if bytes > MOST_BYTES {
+        Stop::Limit("a search takes too much memory").now()
+    }
+}
+
 /// A text's number in a [`Heap`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name(u32);
@@ -39,7 +51,7 @@ pub enum Cell {
 #[derive(Clone, Copy, Default)]
 pub struct Mark {
     cells: u32,
-    trail: u32,
+    pub(super) trail: u32,
 }
 
 /// A step of the occurs check.
@@ -55,6 +67,8 @@ pub struct Heap {
     trail: Vec<(u32, Cell)>,
     /// Cells from here on are newer than every choice, and need no trail.
     protected: u32,
+    /// The cells below this are trailed all the same.
+    always_protected: u32,
     texts: Vec<Rc<str>>,
     names: FxHashMap<Rc<str>, Name>,
     name_bytes: usize,
@@ -76,7 +90,17 @@ impl Heap {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..]) + size_of_val(&self.trail[..]) + self.name_bytes
+        let lists = size_of_val(&self.trail[..]) + size_of_val(&self.equations[..]);
+        size_of_val(&self.cells[..]) + lists + self.name_bytes + self.output.bytes()
+    }
+
+    /// One primitive can build more than all the steps before it.
+    #[cold]
+    fn check_limits(&self) {
+        if self.steps.get() > self.most_steps {
+            Stop::Limit("a search takes too many steps").now()
+        }
+        demand_room(self.bytes());
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -88,7 +112,19 @@ impl Heap {
 
     /// From now on, every change is trailed that a return to this mark must undo.
     pub(super) fn protect(&mut self, mark: Mark) {
-        self.protected = mark.cells;
+        self.protected = mark.cells.max(self.always_protected);
+    }
+
+    /// From now on, trails every change, so that the trail tells when each variable was bound.
+    #[cfg(feature = "prover")]
+    pub fn keep_history(&mut self) {
+        (self.protected, self.always_protected) = (u32::MAX, u32::MAX);
+    }
+
+    /// The cells, and the trail.
+    #[cfg(feature = "prover")]
+    pub fn history(&self) -> (&[Cell], &[(u32, Cell)]) {
+        (&self.cells, &self.trail)
     }
 
     pub(super) fn undo(&mut self, mark: Mark) {
@@ -222,6 +258,7 @@ impl Store for Heap {
     }
 
     fn name(&mut self, text: &str) -> Name {
+        self.steps.set(self.steps.get() + text.len() as u64);
         if let Some(&known) = self.names.get(text) {
             return known;
         }
@@ -275,8 +312,8 @@ impl Store for Heap {
     #[inline]
     fn spend(&self) {
         self.steps.set(self.steps.get() + 1);
-        if self.steps.get() > self.most_steps {
-            Stop::Limit("a search takes too many steps").now()
+        if self.steps.get() > self.most_steps || self.steps.get().is_multiple_of(STEPS_BETWEEN_SIZES) {
+            self.check_limits();
         }
     }
 
