@@ -368,7 +368,7 @@ const JUDGE: &str = ":- set_prolog_flag(occurs_check, true).
         ;   true
         ).\n";
 
-/// `AUDIT_PROGRAMS` and `AUDIT_SEED` give a longer run.
+/// `LOLLICERT_PROGRAMS` and `LOLLICERT_SEED` give a longer run.
 #[test]
 fn swi_prolog_bears_out_every_verdict() {
     if std::process::Command::new("swipl")
@@ -379,8 +379,8 @@ fn swi_prolog_bears_out_every_verdict() {
         return skip("SWI-Prolog is not installed");
     }
     let setting = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
-    let mut programs = Programs(Gen::from_size_and_seed(64, setting("AUDIT_SEED", 1) as u64));
-    let programs = Vec::from_iter((0..setting("AUDIT_PROGRAMS", 160)).map(|it| programs.next(it)));
+    let mut programs = Programs(Gen::from_size_and_seed(64, setting("LOLLICERT_SEED", 1) as u64));
+    let programs = Vec::from_iter((0..setting("LOLLICERT_PROGRAMS", 160)).map(|it| programs.next(it)));
     let folder = Folder::new();
     for (number, (source, _)) in programs.iter().enumerate() {
         folder.write(&format!("in/{number:05}.pl"), source);
