@@ -46,6 +46,7 @@ const FAMILIES: [ClaimFamily; 8] = [
         is_built: cfg!(feature = "search"),
         tags: &[
             "choices",
+            "derivation",
             "path",
             "next",
             "exhausted",
