@@ -106,7 +106,9 @@ fn a_call_before_many_disjunctions_is_ranked_once() {
         )
     };
     prolog(&source(10), "p(i,i)").exits(0);
-    prolog(&source(40), "p(i,i)").exits(3).says("too large");
+    prolog(&format!("{} p(z, z).", source(40)), "p(i,i)")
+        .exits(3)
+        .says("too large");
 }
 
 #[test]

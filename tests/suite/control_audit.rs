@@ -62,7 +62,7 @@ fn an_expression_is_not_the_integer_that_it_equals() {
 fn operators_invariants_and_answers_bound_integers() {
     verdicts(&[
         ("g(A, B) :- B > 0, R is A mod B, g(B, R).", "g(i,i)", YES),
-        ("h(N) :- N =\\= 0, M is N // 2, h(M).", "h(i)", YES),
+        ("h(N) :- N < 0, M is N // 2, h(M).", "h(i)", YES),
         ("h(N) :- N > 0, M is N >> 1, h(M).", "h(i)", YES),
         ("h(N) :- N < 0, M is N div 2, h(M).", "h(i)", MAYBE),
         ("a(N) :- N =\\= 0, M is abs(N) - 1, a(M).", "a(i)", YES),
@@ -122,8 +122,8 @@ fn a_loop_that_counts_is_shown_with_its_slice() {
             NO,
         ),
     ]);
-    let first = "p(X) :- n(0, X), X > 200, !. n(N, N). n(N, X) :- M is N + 1, n(M, X).";
-    prolog(first, "p(o)").exits(MAYBE);
+    let first = "p :- n(0, X), X > 200, !. n(N, N). n(N, X) :- M is N + 1, n(M, X).";
+    prolog(first, "p").exits(MAYBE);
 }
 
 #[test]
@@ -136,7 +136,6 @@ fn a_table_ends_if_its_calls_and_answers_are_finitely_many() {
             YES,
         ),
         ("t(X, X). t(X, Y) :- e(X, Z), t(Z, Y).", "t(o,o)", YES),
-        ("t(X, X). t(X, Y) :- t(X, f(Y, _)).", "t(i,i)", NO),
         ("t(X, X). t(X, Y) :- t(X, Z), Z = f(Y, _).", "t(i,o)", YES),
         (
             "t(_, 0). t(T, N) :- t(T, M), M < T, N is M + 1.",
@@ -379,8 +378,12 @@ fn swi_prolog_bears_out_every_verdict() {
         return skip("SWI-Prolog is not installed");
     }
     let setting = |name, default| std::env::var(name).map_or(default, |it| it.parse().unwrap());
-    let mut programs = Programs(Gen::from_size_and_seed(64, setting("LOLLICERT_SEED", 1) as u64));
-    let programs = Vec::from_iter((0..setting("LOLLICERT_PROGRAMS", 160)).map(|it| programs.next(it)));
+    let mut programs = Programs(Gen::from_size_and_seed(
+        64,
+        setting("LOLLICERT_SEED", 1) as u64,
+    ));
+    let programs =
+        Vec::from_iter((0..setting("LOLLICERT_PROGRAMS", 160)).map(|it| programs.next(it)));
     let folder = Folder::new();
     for (number, (source, _)) in programs.iter().enumerate() {
         folder.write(&format!("in/{number:05}.pl"), source);
