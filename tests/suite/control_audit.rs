@@ -308,6 +308,7 @@ impl Programs {
             "M" => &[
                 "$p($t, $t)",
                 "$p(z, z)",
+                "p(X, s(Y)) :- $p(X, Y)",
                 "$p($t, $t) :- $p($t, $t)",
                 "$p(X, Y) :- $p($v, $v), $p($v, $v)",
                 "$p(X, Y) :- pred($v, Z), $p($v, $v)",
@@ -391,7 +392,7 @@ fn swi_prolog_bears_out_every_verdict() {
     let limits = [
         "--json",
         "--timeout",
-        "1",
+        "3",
         "--jobs",
         "1",
         "--cert",

@@ -93,7 +93,7 @@ impl Trials<'_> {
             (0..variables.len() as u32).map(|it| self.value(terms, places[&it], size + 2, is_wild));
         let values = Vec::from_iter(values);
         let (family, arguments) = terms.as_constant(shape)?;
-        let arguments = arguments.to_vec().into_iter().zip(subject.inputs);
+        let arguments = Vec::from_iter(arguments.iter().copied().zip(subject.inputs));
         // An output is unbound at first, which is how a programmer would call it.
         let filled = (variables.len() as u32..)
             .zip(arguments)
