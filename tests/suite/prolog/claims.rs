@@ -33,6 +33,8 @@ fn claims_that_need_subterm_orders_share_a_certificate_with_those_that_need_meas
     let source = format!(
         "{LISTS}first([_|X], Y) :- app(X, Y, _), first(X, Y){choices}.
 last([_|X], Y) :- app(_, Y, X), last(X, Y){choices}.
+first([], _).
+last([], _).
 down(N) :- N > 0, M is N - 1, down(M).
 %terminates: first(i,o).
 %terminates: down(i).
