@@ -13,6 +13,8 @@ use std::collections::BTreeSet;
 
 /// A program that calls any closure has this predicate of the library.
 const CLOSURES: &str = "control:$known";
+/// What is left of `phrase` once its grammar is known. A program can call it only through `phrase`.
+const LIST_CHECK: &str = "control:$partial_list";
 
 // The greatest priorities that need no parentheses: below those of `,` and of `=`.
 const ARGUMENT: u32 = 999;
@@ -79,6 +81,7 @@ fn imports(program: &Program, definitions: &[Definition]) -> Result<BTreeSet<Str
         };
         let name = program.name(constant);
         let needs_modules = match program[constant].class {
+            Class::Predicate if name == LIST_CHECK => false,
             Class::Predicate => {
                 name.contains(':') && (has_closures || files.contains_key(&constant))
             }
@@ -170,6 +173,15 @@ impl Writer<'_> {
                 let [left, right] =
                     [*left, *right].map(|side| self.term(within, side, OPERAND_OF_EQUALS));
                 Some(self.equation(&left, &right))
+            }
+            Instruction::Solve(goal)
+                if let Some((predicate, &[list])) = self.program.terms.as_constant(*goal)
+                    && self.program.name(predicate) == LIST_CHECK =>
+            {
+                Some(format!(
+                    "phrase([], {}, _)",
+                    self.term(within, list, ARGUMENT)
+                ))
             }
             Instruction::Solve(goal) => Some(self.term(within, *goal, ARGUMENT)),
             Instruction::Not(inner) => {

@@ -104,7 +104,8 @@ impl<'a> Pass<'a> {
                         self.out.stop(limit);
                     }
                 }
-                (_, "names" | "query-names") => self.notation.hint(&record),
+                (_, "names") => self.notation.hint(&record),
+                (_, "query-names") => self.name_variables(&record),
                 (_, "query-end") => self.waiting.clear(),
                 (_, "digest") => return self.analyses(),
                 (Some(Read::Other), _) => self.waiting.push(record),
@@ -134,6 +135,19 @@ impl<'a> Pass<'a> {
             is_wanted: self.request.predicate.is_none_or(is_asked_for),
             predicates,
         });
+    }
+
+    /// Takes the hint that follows a query, unless the source has named its variables.
+    fn name_variables(&mut self, record: &Record) {
+        self.notation.hint(record);
+        let Some(section) = &mut self.section else {
+            return;
+        };
+        let count = section.query.variables;
+        let hinted = self.notation.query_variables(&self.reader.program, count);
+        if section.source.is_none() {
+            section.variables = hinted;
+        }
     }
 
     fn answer(&mut self, answer: Answer) {

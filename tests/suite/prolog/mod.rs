@@ -14,6 +14,7 @@ mod plunit;
 mod procedural;
 mod reading;
 mod refusals;
+mod showing;
 
 use crate::support::{Folder, answers, check, each, first_error};
 
