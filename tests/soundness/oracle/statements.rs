@@ -167,6 +167,8 @@ pub fn subjects(certificate: &str) -> Option<Vec<Subject>> {
                 variables: query?.0,
                 answers: answers.clone(),
             }),
+            // The oracle searches without tables. SWI-Prolog judges the claims that rest on them.
+            "bounded" if reader.program.declarations.iter().any(|it| it.tabled) => {}
             "measured" | "bounded" => said.push(Said::Terminates {
                 family: Constant(fields.natural()?),
                 signs: fields.text()?.into(),
