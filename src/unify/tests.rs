@@ -107,8 +107,9 @@ impl History {
     }
 
     fn drop_choice(&mut self) {
-        self.choices.pop();
+        let (_, trail, _) = self.choices.pop().expect("there is a choice");
         self.memory.protected = self.choices.last().map_or(0, |choice| choice.0);
+        self.memory.tidy_trail(trail);
     }
 
     fn backtrack(&mut self) {
@@ -215,7 +216,9 @@ impl History {
                     let mut inside = reached(heap, argument).into_iter();
                     assert!(inside.all(|it| !it.is_variable() || it.is_marked()));
                 }
-                assert!(!traits.is_ground() || self.memory.traits(argument).is_ground());
+                if traits.is_ground() && !self.memory.traits(argument).is_ground() {
+                    assert!(!reached(heap, argument).iter().any(|it| it.is_variable()));
+                }
             }
         }
     }
