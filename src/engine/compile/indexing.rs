@@ -36,7 +36,10 @@ type Filed<'a> = (&'a Clause, u32);
 
 impl Clause {
     fn keys(&self) -> impl Iterator<Item = (Place, Cell)> {
-        self.tests.iter().filter_map(|test| match *test {
+        // A comparison may raise an error, which a later test must not hide.
+        let tests = self.tests.iter();
+        let leading = tests.take_while(|test| !matches!(test, Test::Compare(..)));
+        leading.filter_map(|test| match *test {
             Test::Key(place, key) => Some((place, key)),
             _ => None,
         })

@@ -5,7 +5,8 @@ use serde_json::json;
 
 const OCCURS_CHECK: &str = "unification has the occurs check";
 const ARITHMETIC: &str = "arithmetic is on unbounded integers only";
-const FIRST_ORDER: &str = "the arguments of the call are finite first-order terms";
+const FIRST_ORDER: &str =
+    "the arguments of the call are finite first-order terms, whose numbers are integers";
 const UNDEFINED: &str = "`missing/1` has no clauses, so it fails";
 const REDEFINED: &str = "`succ/2` means the program's own clauses, not the built-in";
 
@@ -55,7 +56,7 @@ fn each_item_of_a_check_has_its_own() {
 #[test]
 fn an_audit_names_those_of_its_verdict() {
     let folder = Folder::with("a.pl", SOURCE);
-    let no_error = "no error stops the search before it reaches the loop";
+    let no_error = "no error stops the search, in another branch or after an answer";
     for (pattern, code, conditions) in [
         (
             "counts(i)",

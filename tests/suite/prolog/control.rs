@@ -253,3 +253,24 @@ fn a_hook_for_printing_is_refused_where_it_could_be_called() {
     let run = folder.run(&["query", "a.pl", "format(atom(a), '~p', [a])"]);
     run.exits(2).says("`portray/1`");
 }
+
+#[test]
+fn an_index_hides_no_error_of_a_comparison() {
+    let folder = Folder::with("a.pl", "q(X, Y) :- 1 // X > 0, Y = a.\nq(_, c).");
+    for goal in ["q(0, c)", "q(0, d)", "q(_, c)"] {
+        folder.run(&["query", "a.pl", goal]).exits(2);
+    }
+}
+
+#[test]
+fn the_audit_rules_out_neither_a_float_nor_a_goal_that_the_program_lacks() {
+    for source in [
+        "%query: p(i).\np(X) :- float(X), p(X).",
+        "%query: p(i).\np(X) :- rational(X), \\+ integer(X), p(X).",
+        "%query: p.\np :- run(halt).\np :- p.\nrun(G) :- G.",
+    ] {
+        Folder::with("a.pl", source)
+            .run(&["audit", "a.pl", "--timeout", "20"])
+            .exits(3);
+    }
+}

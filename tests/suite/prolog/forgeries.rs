@@ -119,8 +119,8 @@ fn demand_exactness(program: &str, right: &str, wrong: &str) {
 #[test]
 fn a_wrong_result_of_each_primitive_is_rejected() {
     for (name, ..) in PRIMITIVES {
-        // These two have no result. `certs/rejected` has a search that stops.
-        if !matches!(name, "$error" | "$undecided") {
+        // These have no result. `certs/rejected` has a search that stops.
+        if !matches!(name, "$error" | "$undecided" | "$unknown") {
             let &(_, right, wrong) = RESULTS.iter().find(|it| it.0 == name).expect(name);
             demand_exactness("", right, wrong);
         }

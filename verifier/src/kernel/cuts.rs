@@ -39,7 +39,10 @@ impl Signature {
             && let Some((predicate, _)) = self.terms.as_constant(head)
             && self[predicate].class == Class::Predicate
         {
-            self.cutting.insert(predicate);
+            // Its earlier clauses may have been accepted as terms.
+            if self.cutting.insert(predicate) && self.memory.has_typed_clause {
+                reject!("a cut follows a term that holds a proof")
+            }
             return Ok(());
         }
         reject!("a clause with a cut is not Prolog")

@@ -44,6 +44,8 @@ pub enum Judgment {
 /// binding.
 #[derive(Default)]
 pub struct Memory {
+    /// Whether a clause has occurred in a term.
+    pub(super) has_typed_clause: bool,
     scope: Vec<Parameter>,
     /// The last stamp that was given out.
     stamps: Stamp,
@@ -398,6 +400,11 @@ impl Signature {
                     "{} may not occur in a term",
                     self.name(constant)
                 );
+                // A clause is a proof of its head, in a term as well.
+                if let Class::Clause(_) = self[constant].class {
+                    self.demand_uncut(self[constant].classifier)?;
+                    self.memory.has_typed_clause = true;
+                }
                 (self[constant].classifier, spine)
             }
             (Node::Root(Head::Param(name), spine), ..) => {

@@ -82,7 +82,7 @@ apply(G, Arguments) :-
     ;   Arguments = [A, B, C] -> call(G, A, B, C)
     ;   Arguments = [A, B, C, D] -> call(G, A, B, C, D)
     ;   Arguments = [A, B, C, D, E] -> call(G, A, B, C, D, E)
-    ;   '$undecided'("there are too many arguments", apply(G, Arguments))
+    ;   '$unknown'("there are too many arguments", apply(G, Arguments))
     ).
 
 % Takes apart a closure that no clause of '$apply' is for. Unless it is qualified, search stops.
@@ -95,7 +95,7 @@ qualified(G, Module, Inner) :-
 unbound(G) :- '$error'("a goal is unbound", G).
 
 unknown(G) :-
-    (   callable(G) -> '$undecided'("a goal is of no predicate that the program has", G)
+    (   callable(G) -> '$unknown'("a goal is of no predicate that the program has", G)
     ;   '$error'("a goal is not callable", G)
     ).
 

@@ -132,14 +132,14 @@ fresh_list(N, List) :-
 grow([], Length, Length).
 grow([_|Rest], Seen, Length) :- Next is Seen + 1, grow(Rest, Next, Length).
 
-% Never true: a query that makes a float is undecided before it can ask.
-float(_) :- fail.
+% No search comes here with such a number, but a claim about every call must not rule it out.
+float(X) :- number(X), \+ integer(X), '$undecided'("floats are not supported", float(X)).
 
 % X is a rational number, and so an integer.
-rational(X) :- integer(X).
+rational(X) :- ( integer(X) -> true ; float(X) ).
 
 % X is an integer, with itself as numerator and 1 as denominator.
-rational(X, X1, 1) :- integer(X), X1 = X.
+rational(X, N, D) :- ( integer(X) -> N = X, D = 1 ; float(X) ).
 
 % Never true: no variable has attributes.
 attvar(_) :- fail.

@@ -156,6 +156,7 @@ impl Recurrent {
 
     /// Demands that search leads from the call to a member, and from each member to another.
     pub fn recurs(&self, machine: &mut Machine, call: Term, pilot: &mut dyn Pilot) -> Checked {
+        machine.demand_known_goals(call)?;
         let stem = machine.run(Start::Stem(call), pilot)?;
         self.contains(machine, &stem, false, pilot)?;
         let cycle = machine.run(Start::Cycle(self), pilot)?;
@@ -182,6 +183,7 @@ impl Recurrent {
             self.growth.is_some() && self.members.iter().all(|&it| it <= Member::Ground),
             "the answers are not ground and growing"
         );
+        machine.demand_known_goals(call)?;
         let stem = machine.run(Start::Stem(call), pilot)?;
         let signature = machine.parts().0;
         ensure!(

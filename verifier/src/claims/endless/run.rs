@@ -162,6 +162,11 @@ impl<'a> Machine<'a> {
         (self.signature, &self.norms)
     }
 
+    /// Demands that whatever a run passes over has no effect but to fail, answer, diverge or stop.
+    pub(super) fn demand_known_goals(&self, call: Term) -> Checked {
+        self.rules.demand_known_goals(self.signature, call)
+    }
+
     /// Runs until the pilot arrives.
     pub fn run(&mut self, start: Start, pilot: &mut dyn Pilot) -> Checked<Arrival> {
         let mut bindings = Bindings::default();

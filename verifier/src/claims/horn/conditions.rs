@@ -11,9 +11,10 @@ pub const OCCURS_CHECK: &str = "unification has the occurs check";
 /// The condition of a claim whose rules evaluate expressions.
 pub const INTEGER_ARITHMETIC: &str = "arithmetic is on unbounded integers only";
 /// The condition of a claim that is proved by the sizes of terms.
-pub const FIRST_ORDER: &str = "the arguments of the call are finite first-order terms";
+pub const FIRST_ORDER: &str =
+    "the arguments of the call are finite first-order terms, whose numbers are integers";
 /// The condition of a loop.
-pub const NO_ERROR: &str = "no error stops the search before it reaches the loop";
+pub const NO_ERROR: &str = "no error stops the search, in another branch or after an answer";
 
 /// Gathers the conditions of one claim.
 #[derive(Default)]

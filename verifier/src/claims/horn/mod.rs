@@ -8,6 +8,7 @@
 pub mod bindings;
 mod calls;
 pub mod conditions;
+mod effects;
 pub mod primitives;
 pub mod rules;
 pub mod walk;

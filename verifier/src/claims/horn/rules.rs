@@ -126,6 +126,11 @@ pub struct Rules {
 }
 
 impl Rules {
+    /// The clauses that have a head in a predicate.
+    pub(super) fn clauses_of(&self, predicate: Constant) -> &[Constant] {
+        self.clauses.get(&predicate).map_or(&[], Vec::as_slice)
+    }
+
     /// Files each clause among the first `count` declarations under the families of its heads.
     pub fn extend_to(&mut self, signature: &Signature, count: usize) {
         let declared = (self.filed as u32..count as u32).map(Constant);

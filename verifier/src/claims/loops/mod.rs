@@ -314,6 +314,7 @@ impl Recurrence {
         call: Term,
         stem: &[u32],
     ) -> Checked<bool> {
+        rules.demand_known_goals(signature, call)?;
         // Rules forget linearity, and a loop could use a resource up.
         ensure!(
             signature.resources.is_empty(),

@@ -227,7 +227,8 @@ impl Heap {
             Open,
             Finite,
         }
-        let mut progress = vec![Progress::New; self.cells.len()];
+        let mut progress = vec![Progress::New; self.cells.len() - mark.cells as usize];
+        let own = |address: u32| (address - mark.cells) as usize;
         // The open compounds, each with how many of its arguments have been looked at.
         let mut open = Vec::new();
         for root in mark.cells..self.cells.len() as u32 {
@@ -236,18 +237,18 @@ impl Heap {
             }
             while let Some((address, seen)) = open.pop() {
                 let next = self.parts(address).1.get(seen);
-                let Some(&next) = next.filter(|_| progress[address as usize] != Progress::Finite)
+                let Some(&next) = next.filter(|_| progress[own(address)] != Progress::Finite)
                 else {
-                    progress[address as usize] = Progress::Finite;
+                    progress[own(address)] = Progress::Finite;
                     continue;
                 };
-                progress[address as usize] = Progress::Open;
+                progress[own(address)] = Progress::Open;
                 open.push((address, seen + 1));
                 match self.resolve(next) {
-                    Cell::Compound(inner) if progress[inner as usize] == Progress::Open => {
+                    Cell::Compound(inner) if progress[own(inner)] == Progress::Open => {
                         return false;
                     }
-                    Cell::Compound(inner) if progress[inner as usize] == Progress::New => {
+                    Cell::Compound(inner) if progress[own(inner)] == Progress::New => {
                         open.push((inner, 0))
                     }
                     _ => {}

@@ -14,6 +14,20 @@ use crate::kernel::signature::{Class, Constant, Modality, Role, Signature};
 use crate::kernel::term::{Head, Node, Term};
 use rustc_hash::FxHashMap;
 
+/// The name that Prolog has for each operator of the logic.
+const OPERATORS: [(Role, &str); 10] = [
+    (Role::Add, "+"),
+    (Role::Subtract, "-"),
+    (Role::Multiply, "*"),
+    (Role::Divide, "//"),
+    (Role::Modulo, "mod"),
+    (Role::Remainder, "rem"),
+    (Role::Minimum, "min"),
+    (Role::Maximum, "max"),
+    (Role::Absolute, "abs"),
+    (Role::Negate, "-"),
+];
+
 /// What is known of a program's constants.
 #[derive(Default)]
 pub struct Catalogue {
@@ -34,7 +48,12 @@ impl Catalogue {
             let is_prolog = match declaration.class {
                 Class::Sort => constant.0 == 0,
                 Class::Predicate => declaration.roles.iter().all(|&it| it == Role::Tabled),
-                Class::Constructor => !declaration.has(Role::Evaluated),
+                // The machine knows a function by its name, and the kernel by its role.
+                Class::Constructor => match declaration.roles[..] {
+                    [] => true,
+                    [role] => OPERATORS.contains(&(role, &declaration.name)),
+                    _ => false,
+                },
                 Class::Clause(Modality::Unrestricted) => {
                     let (_, head, _) = parts(signature, constant)?;
                     let predicate = predicate(signature, head)?;

@@ -44,7 +44,7 @@ pub enum Primitive {
 }
 
 /// Each primitive, by its name and arity.
-pub const PRIMITIVES: [(&str, usize, Primitive); 22] = [
+pub const PRIMITIVES: [(&str, usize, Primitive); 23] = [
     ("var", 1, Primitive::Var),
     ("nonvar", 1, Primitive::Nonvar),
     ("atom", 1, Primitive::Atom),
@@ -67,6 +67,7 @@ pub const PRIMITIVES: [(&str, usize, Primitive); 22] = [
     ("$column", 1, Primitive::Column),
     ("$error", 2, Primitive::Error),
     ("$undecided", 2, Primitive::Undecided),
+    ("$unknown", 2, Primitive::Undecided),
 ];
 
 impl Primitive {
