@@ -183,6 +183,11 @@ fn libraries_closures_and_grammars_are_followed() {
 }
 
 #[test]
+fn the_library_is_not_listed_as_skipped() {
+    prolog("%query: p.\np. q(L) :- length(L, _).", "").says("skipped: q/1\n");
+}
+
+#[test]
 fn a_matrix_of_unbound_cells_is_rigid_at_two_levels() {
     let source = "row(z, []). row(s(N), [_|R]) :- row(N, R).
         grid(z, _, []). grid(s(N), W, [R|G]) :- row(W, R), grid(N, W, G).

@@ -427,7 +427,7 @@ pub fn skipped(
     let clauses = program
         .declarations
         .iter()
-        .filter(|it| it.modality().is_some());
+        .filter(|it| it.modality().is_some() && !program.is_library(it.outline.span));
     let heads = clauses.flat_map(|clause| program.heads(clause.classifier));
     let mut skipped = BTreeSet::from_iter(heads.flatten());
     let data = data_types(program);

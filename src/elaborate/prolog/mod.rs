@@ -232,7 +232,8 @@ impl Loader<'_> {
         let name = |it: &Predicate| &self.program.symbols[it.indicator.0];
         let is_library = |it: &Predicate| self.front.modules.is_library(it.module);
         let prints = |it: &Predicate| is_library(it) && matches!(name(it), "print" | "format");
-        let is_hook = |it: &Predicate| !is_library(it) && (name(it), it.indicator.1) == ("portray", 1);
+        let is_hook =
+            |it: &Predicate| !is_library(it) && (name(it), it.indicator.1) == ("portray", 1);
         let hooks = predicates.iter().filter(|(_, it)| is_hook(it));
         match hooks.map(|(&constant, _)| constant).min() {
             Some(hook) if predicates.values().any(prints) => Err(Diagnostic::error(
