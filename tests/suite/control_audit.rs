@@ -44,6 +44,7 @@ fn a_later_clause_knows_that_an_earlier_one_did_not_cut() {
         ),
         ("p :- repeat, !.", "p", YES),
         ("p :- repeat, fail.", "p", NO),
+        ("p :- r, q. r. r :- r. q :- fail, !.", "p", NO),
         ("n(0) :- fail, !. n(X) :- pred(X, Y), n(Y).", "n(i)", NO),
         ("p :- q(X), X = b, !. p :- p. q(a) :- !. q(b).", "p", NO),
         ("p(X) :- X == a, !. p(X) :- \\+ X \\= a, p(X).", "p(o)", NO),
@@ -179,6 +180,9 @@ fn libraries_closures_and_grammars_are_followed() {
             YES,
         ),
         ("p(G) :- call(G).", "p(i)", MAYBE),
+        ("p(L) :- phrase(e, L). e --> e, [a].", "p(i)", NO),
+        ("p :- (atom_codes(G, `halt`), call(G) ; p).", "p", MAYBE),
+        ("p :- repeat, atom_codes(G, `halt`), call(G).", "p", MAYBE),
     ]);
 }
 

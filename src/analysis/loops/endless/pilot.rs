@@ -34,7 +34,8 @@ pub struct Driver {
     destinations: Vec<Destination>,
     calls: usize,
     has_assumed: bool,
-    /// The calls that are being solved, with the outermost first.
+    /// The latest call at each depth. The deeper ones stay when a call has answered, since search
+    /// may backtrack into it. None stays below a tabled call.
     pub ancestors: Vec<Term>,
     pub choices: Vec<i64>,
     pub slice: Slice,
@@ -60,9 +61,10 @@ impl Driver {
         let is_answer = depth == 0;
         let mut is_repeated = false;
         if !is_answer {
-            self.ancestors.truncate(depth - 1);
-            is_repeated = self.ancestors.contains(&call);
-            self.ancestors.resize(depth, call);
+            let kept = if is_tabled { 0 } else { self.ancestors.len() };
+            self.ancestors.resize(kept.max(depth), call);
+            self.ancestors[depth - 1] = call;
+            is_repeated = self.ancestors[..depth - 1].contains(&call);
         }
         let is_next = |skipped: &mut usize| {
             let is_next = *skipped == 0;

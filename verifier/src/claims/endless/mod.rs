@@ -156,7 +156,6 @@ impl Recurrent {
 
     /// Demands that search leads from the call to a member, and from each member to another.
     pub fn recurs(&self, machine: &mut Machine, call: Term, pilot: &mut dyn Pilot) -> Checked {
-        machine.demand_known_goals(call)?;
         let stem = machine.run(Start::Stem(call), pilot)?;
         self.contains(machine, &stem, false, pilot)?;
         let cycle = machine.run(Start::Cycle(self), pilot)?;
@@ -166,6 +165,10 @@ impl Recurrent {
             !cycle.may_have_answered || !(stem.is_prunable || cycle.is_prunable),
             "a cut may prune the loop"
         );
+        if cycle.may_have_answered {
+            let mut ahead = stem.ahead.iter().chain(&cycle.ahead);
+            ahead.try_for_each(|&goal| machine.demand_known_goals(goal))?;
+        }
         // A table stops a call that comes back, and a ground call at its first answer.
         ensure!(
             !machine.parts().0.is_tabled(self.atom)

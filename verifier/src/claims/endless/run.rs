@@ -92,6 +92,8 @@ pub struct Arrival {
     pub facts: Vec<Linear>,
     /// The values of the variables of the set that the run started from.
     pub start: Vec<Term>,
+    /// The goals that an answer to the call would go on with, as they are written.
+    pub ahead: Vec<Term>,
     /// Whether a cut lies ahead.
     pub is_prunable: bool,
     /// Whether search may have found an answer on the way.
@@ -216,6 +218,16 @@ impl<'a> Machine<'a> {
     }
 }
 
+/// The goals among the tasks that are left.
+fn goals(rest: Rest) -> Vec<Term> {
+    let frames = std::iter::successors(rest, |frame| frame.1);
+    let goal = |frame: &Frame| match frame.0 {
+        Task::Goal(goal, _) => Some(goal),
+        Task::Commit(_) | Task::Collect => None,
+    };
+    frames.filter_map(goal).collect()
+}
+
 /// Whether a goal has a cut that prunes the alternatives of its clause.
 fn has_cut(terms: &Terms, goal: Term) -> bool {
     terms.fuel.spend(1);
@@ -305,6 +317,9 @@ impl Run<'_> {
     }
 
     fn abandon(&mut self, rest: Rest) -> Checked<Flow> {
+        for goal in goals(rest) {
+            self.rules.demand_known_goals(self.signature, goal)?;
+        }
         ensure!(
             !self.is_prunable(rest),
             "a branch that may reach a cut is not followed"
@@ -515,6 +530,7 @@ impl Run<'_> {
             symbols: self.members(),
             facts,
             start,
+            ahead: goals(rest),
             is_prunable: self.is_prunable(rest),
             may_have_answered: self.may_have_answered,
         });
@@ -551,7 +567,10 @@ impl Run<'_> {
         match (step, self.set) {
             (Move::Go, _) => self.resolve(atom, depth, rest, pilot),
             (Move::Arrive, _) => self.arrive(atom, false, rest),
-            (Move::Abandon, _) => self.abandon(rest),
+            (Move::Abandon, _) => {
+                self.rules.demand_known_goals(self.signature, atom.0)?;
+                self.abandon(rest)
+            }
             (Move::Assume, Some(set)) if self.fills_table && self.repeats_call(atom) => {
                 let holds = self.unify(atom, (set.atom, 0), pilot)?;
                 self.after(holds, rest, pilot)
