@@ -22,8 +22,11 @@ pub enum Source<'a> {
 
 fn load(source: Source, session: &mut Session) -> Option<Loaded> {
     match source {
-        Source::File(path) => session.load(path),
-        Source::Text { name, text } => session.load_text(Path::new(name), text),
+        Source::File(path) => session.guarded(path, |it| it.load(path))?,
+        Source::Text { name, text } => {
+            let path = Path::new(name);
+            session.guarded(path, |it| it.load_text(path, text))?
+        }
     }
 }
 

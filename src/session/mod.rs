@@ -174,7 +174,7 @@ impl<'a> Session<'a> {
 
     /// Loads a file as a program of its own. Without a program, the report says why.
     pub fn load(&mut self, path: &Path) -> Option<Loaded> {
-        self.within_limits(path, |session| {
+        self.within_limits(|session| {
             let read = session.sources.read(path);
             let refuse = |error| {
                 let why = format!("cannot read the file: {error}");
@@ -188,19 +188,13 @@ impl<'a> Session<'a> {
     /// As [`Session::load`], for a file that holds `text`.
     pub fn load_text(&mut self, path: &Path, text: &str) -> Option<Loaded> {
         let file = self.sources.add(path, text);
-        self.within_limits(path, |session| session.load_file(file))
+        self.within_limits(|session| session.load_file(file))
     }
 
-    /// Loads a file in the time and the memory that the options allow.
-    fn within_limits(
-        &mut self,
-        path: &Path,
-        load: impl FnOnce(&mut Self) -> Option<Loaded>,
-    ) -> Option<Loaded> {
-        let Options {
-            timeout, memory, ..
-        } = self.options;
-        self.guarded(path, |it| while_loading(timeout, memory, || load(it)))?
+    /// Loads a file in the time and the memory that the options allow. Beyond those the work is
+    /// abandoned, so a caller must be [guarded](Session::guarded).
+    fn within_limits<T>(&mut self, load: impl FnOnce(&mut Self) -> T) -> T {
+        while_loading(self.options.timeout, self.options.memory, || load(self))
     }
 
     fn load_file(&mut self, file: FileId) -> Option<Loaded> {
