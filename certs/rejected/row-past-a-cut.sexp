@@ -21,5 +21,5 @@
 (query 1 11)
 (answer-row 3)
 (query-end)
-(digest "93e1771ddbf1d8754f4a851fb10426427dc379d6c02ba86ad2243ceb6a3898af")
-(end "fb173f9b88f31e0bc05ad610e067dfa0fdba6f01f114eaef19c096fa12fee8c4")
+(digest "62ca063cdb69ca64b6440e1939215e27efed81fa8f5f321e0458fe9931161401")
+(end "ba31de1cdbf50727b543c1a23eb1738046bbdae53dfd2aa74b778167df46b532")
