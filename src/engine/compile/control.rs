@@ -191,7 +191,8 @@ impl Function<'_, '_> {
             return self.emit(Instruction::Refuse(span));
         };
         let (mut registers, mut temporaries) = (Vec::new(), Vec::new());
-        for argument in arguments.to_owned() {
+        let arguments = arguments.to_vec();
+        for argument in arguments {
             let pattern = self.build(argument, goal.scope);
             let (register, is_temporary) = self.put(pattern);
             registers.push(register);
