@@ -140,7 +140,7 @@ fn abbreviations_that_unfold_exponentially_are_bad_input() {
 #[test]
 fn loading_ends_after_fifty_errors() {
     for (name, line) in [
-        ("a.pl", "p :- !.\n"),
+        ("a.pl", "p :- halt.\n"),
         ("a.lo", "nope.\n"),
         ("a.elf", "c : nope.\n"),
     ] {

@@ -18,7 +18,7 @@ const PROGRAMS: [(&str, &str, &str); 3] = [
     (
         "a.pl",
         "% café\nthé('é', \"é\").\n?- thé(X, Y).\n",
-        "é :- é, !.",
+        "é :- é, halt.",
     ),
 ];
 

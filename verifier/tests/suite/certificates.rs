@@ -180,10 +180,11 @@ fn a_forged_field_never_breaks_the_verifier() {
         for &(place, value) in edits.iter().take(2) {
             words[numbers[place % numbers.len()]] = (i64::from(value % 24) - 1).to_string();
         }
-        matches!(
-            verify_assuming(&seal(&words.join(" "))).status,
-            Status::Ok | Status::Failed
-        )
+        let verdict = verify_assuming(&seal(&words.join(" ")));
+        // The field may be the bound on a search.
+        let is_bounded = |reason: String| reason.ends_with("a search takes too many steps");
+        matches!(verdict.status, Status::Ok | Status::Failed)
+            || verdict.reason.is_some_and(is_bounded)
     }
     QuickCheck::new()
         .rng(Gen::from_size_and_seed(100, 1))

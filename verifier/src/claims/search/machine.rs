@@ -44,6 +44,7 @@ struct Frame {
     end: u32,
     /// The number of choices when its predicate was called.
     barrier: u32,
+    #[cfg(feature = "prover")]
     clause: Option<Constant>,
 }
 
@@ -577,6 +578,7 @@ impl<G: Guide> Run<'_, G> {
             start,
             end: start + clause.slots,
             barrier,
+            #[cfg(feature = "prover")]
             clause: clause.constant,
         });
         State {
