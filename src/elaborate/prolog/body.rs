@@ -6,7 +6,7 @@
 
 use super::Loader;
 use super::modules::{Meta, ModuleId, Predicate, USER};
-use super::resolution::{Construct, Meaning};
+use super::resolution::{Construct, Meaning, UNDECIDED};
 use super::written::{Builder, Written};
 use crate::limits::deep;
 use crate::logic::{Comparison, Symbol};
@@ -136,6 +136,13 @@ impl Expansion<'_, '_> {
                         .error(variable, "`^` needs a variable on its left"));
                 }
             },
+            // SWI-Prolog throws for a goal that has no table.
+            (Construct::TabledNot, &[goal]) if !self.is_tabled(module, goal) => {
+                let mut builder = self.builder(span);
+                let why = builder.apply("`tnot` of a goal that is not declared tabled above", &[]);
+                let undecided = builder.system(UNDECIDED, &[why, goal]);
+                return self.goal(module, undecided);
+            }
             (Construct::Cut, _) => Form::Cut,
             (Construct::True, _) => Form::True,
             (Construct::Fail, _) => Form::Fail,
@@ -154,6 +161,21 @@ impl Expansion<'_, '_> {
             _ => self.derived(module, construct, arguments, span)?,
         };
         Ok(self.add(form, span))
+    }
+
+    /// Whether a goal is a plain call of a predicate whose table has been declared.
+    fn is_tabled(&mut self, module: ModuleId, goal: ExprId) -> bool {
+        let Some((name, arguments)) = self.tree.compound(goal) else {
+            return false;
+        };
+        let indicator = (name, arguments.len());
+        let predicate = match self.loader.meaning(module, indicator) {
+            Meaning::Predicate(it) if !self.loader.front.modules.is_library(it.module) => it,
+            Meaning::Undefined => Predicate { module, indicator },
+            _ => return false,
+        };
+        let predicate = self.loader.predicate(predicate, self.tree.span(goal));
+        self.loader.program[predicate].tabled
     }
 
     /// The constructs that abbreviate a conditional or a primitive.
@@ -178,7 +200,7 @@ impl Expansion<'_, '_> {
                 let goal = self.goal(module, goal)?;
                 return Ok(self.not(goal, span));
             }
-            (Construct::Not, &[goal]) => {
+            (Construct::Not | Construct::TabledNot, &[goal]) => {
                 let goal = self.called(module, goal)?;
                 return Ok(self.not(goal, span));
             }

@@ -26,9 +26,10 @@ pub struct Unit {
 struct Options {
     /// What must hold of the first solution.
     checks: Vec<ExprId>,
+    must_succeed: bool,
     must_fail: bool,
-    /// A comparison of all solutions with a list, and whether both are sorted first.
-    all: Option<(ExprId, bool)>,
+    /// Each comparison of all solutions with a list, and whether both are sorted first.
+    all: Vec<(ExprId, bool)>,
     generators: Vec<ExprId>,
     conditions: Vec<ExprId>,
     setups: Vec<ExprId>,
@@ -140,12 +141,13 @@ impl Options {
     fn read(&mut self, builder: &Builder, option: ExprId) -> Result<(), Diagnostic> {
         let written = builder.written();
         match written.compound(option) {
-            Some(("true" | "nondet", [])) | Some(("timeout" | "cleanup", [_])) => {}
+            Some(("nondet", [])) | Some(("timeout" | "cleanup", [_])) => {}
+            Some(("true", [])) => self.must_succeed = true,
             Some(("fail" | "false", [])) => self.must_fail = true,
             Some(("true", &[check])) => self.checks.push(check),
             Some(("=" | "==" | "=:=" | "=@=", [_, _])) => self.checks.push(option),
             Some((kind @ ("all" | "set"), &[comparison])) => {
-                self.all = Some((comparison, kind == "set"))
+                self.all.push((comparison, kind == "set"))
             }
             Some(("forall", &[generator])) => self.generators.push(generator),
             Some(("condition", &[goal])) => self.conditions.push(goal),
@@ -166,8 +168,8 @@ impl Options {
         module: ExprId,
         body: ExprId,
     ) -> Result<ExprId, Diagnostic> {
-        let expectations = [!self.checks.is_empty(), self.must_fail, self.all.is_some()];
-        if expectations.iter().filter(|&&it| it).count() > 1 {
+        let must_succeed = self.must_succeed || !self.checks.is_empty();
+        if usize::from(must_succeed) + usize::from(self.must_fail) + self.all.len() > 1 {
             return Err(Diagnostic::error(
                 builder.span,
                 "the options of this test exclude each other",
@@ -178,7 +180,7 @@ impl Options {
             .iter()
             .copied()
             .reduce(|all, one| builder.apply(",", &[all, one]));
-        let mut goal = match (checks, self.all) {
+        let mut goal = match (checks, self.all.first().copied()) {
             (Some(checks), _) => builder.apply("->", &[body, checks]),
             (_, Some((comparison, is_set))) => {
                 let body = builder.apply(":", &[module, body]);

@@ -31,6 +31,8 @@ pub enum Construct {
     Negation,
     /// `not/1`, which calls a term.
     Not,
+    /// `tnot/1`, which is only for a call of a tabled predicate.
+    TabledNot,
     Once,
     Ignore,
     Forall,
@@ -64,7 +66,8 @@ impl Construct {
             ("true", 0) => True,
             ("fail" | "false", 0) => Fail,
             ("\\+", 1) => Negation,
-            ("not" | "tnot", 1) => Not,
+            ("not", 1) => Not,
+            ("tnot", 1) => TabledNot,
             ("once", 1) => Once,
             ("ignore", 1) => Ignore,
             ("forall", 2) => Forall,

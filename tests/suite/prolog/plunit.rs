@@ -108,3 +108,16 @@ fn a_test_whose_condition_fails_is_undecided() {
         .run(&["check", "a.pl"])
         .exits(0);
 }
+
+#[test]
+fn a_test_has_one_expectation_so_that_none_is_dropped() {
+    for test in [
+        "test(t, [all(X == []), all(X == [2, 1])]) :- n(X).",
+        "test(t, [set(X == [3]), all(X == [2, 1])]) :- n(X).",
+        "test(t, [true, fail]) :- n(3).",
+        "test(t, [true, all(X == [])]) :- n(X), X > 2.",
+    ] {
+        let run = unit(test).run(&["check", "a.pl"]);
+        run.exits(2).says("exclude each other");
+    }
+}

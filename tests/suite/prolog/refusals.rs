@@ -218,3 +218,18 @@ fn a_goal_may_not_fill_a_table_before_its_clauses_are_read() {
         .run(&["check", "a.pl"])
         .exits(0);
 }
+
+#[test]
+fn tnot_is_decided_only_for_a_tabled_predicate() {
+    let folder = Folder::with("a.pl", ":- table t/1.\nt(a).\nq(a).\n");
+    for (goal, exit) in [
+        ("tnot(t(b))", 0),
+        ("tnot(t(a))", 1),
+        ("tnot(q(b))", 3),
+        ("tnot(q(a))", 3),
+        ("tnot(fail)", 3),
+        ("G = tnot(q(b)), call(G)", 3),
+    ] {
+        folder.run(&["query", "a.pl", goal]).exits(exit);
+    }
+}
