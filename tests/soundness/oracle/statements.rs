@@ -2,8 +2,8 @@
 
 use crate::analysis::Evidence;
 use crate::bridge::original;
-use crate::certificate::{Fields, Reader};
-use crate::logic::{Constant, Node, Program, Term};
+use crate::certificate::{Fields, Read, Reader};
+use crate::logic::{Constant, Head, Node, Program, Term};
 use crate::soundness::measure::{Subordination, has_forward_rules};
 use lollicert_verify::prover::analysis::{LemmaId, Lemmas, Order, PHASE, Property, Relation};
 
@@ -138,6 +138,26 @@ fn subject(program: &Program, mut said: Vec<Said>, evidence: Evidence) -> Subjec
     }
 }
 
+/// The values that a row gives to a query's variables, each of which is an argument of its goal.
+fn row_answer(program: &Program, mut goal: Term, variables: usize, row: Term) -> Option<Answer> {
+    let terms = &program.terms;
+    while let Node::Exists(_, body) | Node::Bang(body) = terms.node(goal) {
+        goal = body;
+    }
+    let ((_, patterns), (_, arguments)) = (terms.as_constant(goal)?, terms.as_constant(row)?);
+    let value = |variable: usize| {
+        let is_variable = |&pattern: &Term| match terms.node(pattern) {
+            Node::Root(Head::Bound(index), spine) => index as usize == variable && spine.is_empty(),
+            _ => false,
+        };
+        Some(arguments[patterns.iter().position(is_variable)?])
+    };
+    Some(Answer {
+        parameters: Vec::new(),
+        values: (0..variables).rev().map(value).collect::<Option<_>>()?,
+    })
+}
+
 pub fn subjects(certificate: &str) -> Option<Vec<Subject>> {
     let (mut reader, mut evidence, mut subjects) =
         (Reader::default(), Evidence::default(), Vec::new());
@@ -191,7 +211,13 @@ pub fn subjects(certificate: &str) -> Option<Vec<Subject>> {
             }
             _ => _ = evidence.read(&mut reader, &record),
         }
-        reader.read(&record);
+        let read = reader.read(&record);
+        if let ("answer-row", Some(Read::Answer(row))) = (record.tag.as_str(), read) {
+            let (variables, query) = query?;
+            let answer = row_answer(&reader.program, query, variables, row.goal)?;
+            answers.push(answer.clone());
+            said.push(Said::Answer { query, answer });
+        }
     }
     Some(subjects)
 }
